@@ -1,0 +1,5 @@
+"""The errors that the producer reports to its user."""
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the place; commands exit with status 2."""

@@ -1,0 +1,91 @@
+"""A problem as exact data: the model, and what is to be proved about it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class Model:
+    """The system 0 = equations[i] on [0, L], with L = length, times π if `pi` is set.
+
+    Names and equations are in the certificate's grammar (docs/format.md).
+    """
+
+    components: tuple[str, ...]
+    equations: tuple[str, ...]
+    length: Fraction = Fraction(1)
+    pi: bool = False
+
+
+@dataclass(frozen=True)
+class MeasureTerm:
+    """coefficient × (component number `component` at ξ = position × L)."""
+
+    component: int
+    coefficient: Fraction
+    position: Fraction
+
+
+@dataclass(frozen=True)
+class DiagramRequest:
+    """The diagram to prove. `parameters` binds every name but the free one."""
+
+    parameter: str
+    low: Fraction
+    high: Fraction
+    parameters: Mapping[str, Fraction]
+    constant_state: tuple[float, ...] | None = None
+    modes: tuple[int, ...] | None = None
+    depth: int | None = None
+
+
+@dataclass(frozen=True)
+class StateRequest:
+    """One steady state to prove. `parameters` binds every name.
+
+    The guess is `cosines` (for each component the c_k of Σ c_k cos(kπξ/L)), or else the state
+    named `source`, which comes earlier in the problem's list.
+    """
+
+    name: str
+    parameters: Mapping[str, Fraction]
+    cosines: tuple[tuple[float, ...], ...] | None = None
+    source: str | None = None
+    follow: bool = False
+
+
+@dataclass(frozen=True)
+class DistanceRequest:
+    """Bound the sup distance between two states, in a linear combination of the components."""
+
+    states: tuple[str, str]
+    combination: tuple[Fraction, ...]
+
+
+@dataclass(frozen=True)
+class Numerics:
+    """Choices that the user pinned. The producer makes those that are None."""
+
+    step: float | None = None
+    modes: int | None = None
+    degree: int | None = None
+    inverse_degree: int | None = None
+    q: Fraction | None = None
+    weights: Mapping[str, float] | None = None
+    max_modes: int = 600
+    max_segments: int = 5000
+    max_bifurcations: int = 200
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything in a problem file."""
+
+    title: str
+    model: Model
+    measure: tuple[MeasureTerm, ...]
+    diagram: DiagramRequest | None = None
+    states: tuple[StateRequest, ...] = ()
+    distances: tuple[DistanceRequest, ...] = ()
+    numerics: Numerics = field(default_factory=Numerics)
