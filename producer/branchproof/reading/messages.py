@@ -1,0 +1,40 @@
+"""The parts that error messages share: where a fault is, and what may have been meant."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+from branchproof.errors import InputError
+
+
+@contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put `place` in front of the message of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that `word` is most likely a misspelling of, if any is close."""
+    folded = {choice.lower(): choice for choice in choices}
+    close = get_close_matches(word.lower(), folded, n=1)
+    if not close and len(word) >= 3:
+        close = [c for c in folded if c[:3] == word[:3].lower()]
+    return folded[close[0]] if close else None
+
+
+def unknown(what: str, word: str, choices: Iterable[str]) -> InputError:
+    """The error for a word that is not among the choices."""
+    options = list(choices)
+    if guess := nearest(word, options):
+        return InputError(f"unknown {what} {word!r}; did you mean {guess!r}?")
+    listing = f"; expected one of {', '.join(options)}" if options else ""
+    return InputError(f"unknown {what} {word!r}{listing}")
+
+
+def shown(value: object) -> str:
+    """A value, short enough to quote."""
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 60 else text[:57] + "..."

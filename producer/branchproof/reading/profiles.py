@@ -1,0 +1,120 @@
+"""A sampled profile, turned into the cosine coefficients of a guess."""
+
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from branchproof.errors import InputError
+from branchproof.reading.documents import read_text
+from branchproof.reading.messages import at
+from branchproof.reading.notation import canonical_name
+from branchproof.reading.tables import Table, parse_table
+
+Samples = NDArray[np.float64]
+Cosines = tuple[tuple[float, ...], ...]
+
+MIN_POINTS = 3
+MAX_COSINES = 512
+NEGLIGIBLE = 1e-6
+"""Trailing cosines below this fraction of a component's largest are dropped."""
+
+
+def read_profile(value: object, components: tuple[str, ...], base: Path) -> Cosines:
+    """The guess in a file named relative to `base`, or in an array with the same columns."""
+    if not isinstance(value, str | os.PathLike):
+        return fit_cosines(_from_array(value, components))
+    path = base / value
+    if not os.path.exists(path):
+        path = base / str(value).replace("\\", "/")
+    with at(path):
+        # Numbers are ASCII, so a legacy code page can only affect titles.
+        table = parse_table(read_text(path, errors="replace"))
+        return fit_cosines(np.array(table.rows)[:, _columns(table, components)])
+
+
+def _from_array(value: object, components: tuple[str, ...]) -> Samples:
+    expected = f"a file name, or an array with the columns position, {', '.join(components)}"
+    try:
+        if np.iscomplexobj(np.asarray(value)):
+            raise TypeError
+        samples = np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"expected {expected}") from None
+    width = 1 + len(components)
+    if samples.ndim != 2 or width not in samples.shape:
+        raise InputError(f"expected {expected}; found the shape {samples.shape}")
+    if not np.isfinite(samples).all():
+        raise InputError("the array has a value that is not finite")
+    return samples if samples.shape[1] == width else samples.T
+
+
+def _component(heading: str, components: tuple[str, ...]) -> str | None:
+    """The component that a heading such as "u", "U" or "u (mol/l)" names."""
+    try:
+        name = canonical_name(re.sub(r"\s*[(\[](?![0-9]+[)\]]).*", "", heading))
+    except InputError:
+        return None
+    if name in components:
+        return name
+    alike = [component for component in components if component.lower() == name.lower()]
+    return alike[0] if len(alike) == 1 else None
+
+
+def _columns(table: Table, components: tuple[str, ...]) -> list[int]:
+    """The columns of the position and of each component."""
+    width, needed = len(table.rows[0]), 1 + len(components)
+    for heading in table.headings:
+        # A first column without a heading holds row numbers, if there is a column to spare.
+        start = int(width > needed and heading[:1] == [""])
+        names = [_component(cell, components) for cell in heading[start + 1 :]]
+        if len(heading) != width or not any(names):
+            continue
+        if all(names.count(component) == 1 for component in components):
+            return [start, *(start + 1 + names.index(component) for component in components)]
+        if width == needed and all(name in (None, c) for name, c in zip(names, components)):
+            break
+        name = next(component for component in components if names.count(component) != 1)
+        raise InputError(
+            f"the header {', '.join(heading)} must name {name!r} exactly once after the first "
+            "column, which is the position"
+        )
+    if width != needed:
+        hint = "transpose it" if len(table.rows) == needed else "a header can name those to use"
+        raise InputError(
+            f"the table has {width} columns, not the {needed} of position, {', '.join(components)}"
+            + (f"; {hint}" if width > needed else "")
+        )
+    return list(range(needed))
+
+
+def fit_cosines(samples: Samples) -> Cosines:
+    """The cosine series of the cubic spline through the samples that is flat at both ends.
+
+    Least squares in the cosines themselves would oscillate wherever an uneven grid is coarse.
+    """
+    # Imported here because it takes most of a second, and most problems have no profile.
+    from scipy.fft import dct
+    from scipy.interpolate import CubicSpline
+
+    samples = np.unique(samples, axis=0)
+    if len(samples) < MIN_POINTS:
+        raise InputError(f"a profile needs at least {MIN_POINTS} points, found {len(samples)}")
+    if np.abs(samples).max() > 1e100:
+        raise InputError("a value is above 1e100")
+    positions, values = samples[:, 0], samples[:, 1:]
+    steps = np.diff(positions)
+    if steps.min() <= 1e-14 * steps.sum():
+        raise InputError(
+            f"the position {positions[steps.argmin()]:g} has two different rows; "
+            "the first column must be the position, and the table must hold one profile"
+        )
+    spline = CubicSpline((positions - positions[0]) / steps.sum(), values, bc_type="clamped")
+    count = 16 * MAX_COSINES
+    series = dct(spline((np.arange(count) + 0.5) / count), axis=0)[:MAX_COSINES] / count
+    series[0] /= 2
+    large = np.abs(series) > NEGLIGIBLE * np.abs(series).max(axis=0)
+    kept = 1 + np.flatnonzero(large.any(axis=1)).max(initial=0)
+    return tuple(tuple(column) for column in series[:kept].T.tolist())

@@ -1,0 +1,167 @@
+"""The [[state]] and [[distance]] tables."""
+
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+
+from branchproof.errors import InputError
+from branchproof.problem import DiagramRequest, DistanceRequest, Model, StateRequest
+from branchproof.reading import values
+from branchproof.reading.measures import read_combination
+from branchproof.reading.messages import at, unknown
+from branchproof.reading.profiles import Cosines, read_profile
+from branchproof.reading.system import check_system, read_parameters, used_parameters
+
+MAX_STATES = 200
+GUESSES = ("cosines", "profile", "from")
+STATE_KEYS = ("name", "parameters", *GUESSES, "follow")
+DISTANCE_KEYS = ("states", "of")
+
+StateTables = Mapping[str, Mapping[str, object]]
+
+
+def state_tables(value: object) -> StateTables:
+    """Each state's table by its name, with every source ahead of the states that start from it."""
+    entries = values.items(value)
+    if len(entries) > MAX_STATES:
+        raise InputError(f"state: there are {len(entries)} states, and the limit is {MAX_STATES}")
+    tables: dict[str, dict[str, object]] = {}
+    for number, entry in enumerate(entries, 1):
+        with at(f"state {number}"):
+            table = values.section(entry, STATE_KEYS, required=["name"])
+            with at("name"):
+                name = values.label(table["name"])
+                if name in tables:
+                    raise InputError(f"two states are named {name!r}")
+        tables[name] = table
+    sources = {}
+    for name, table in tables.items():
+        if "from" in table:
+            with at(f"state {name!r}: from"):
+                table["from"] = sources[name] = _state_name(table["from"], tables)
+    return {name: tables[name] for name in _sources_first(tables, sources)}
+
+
+def _state_name(value: object, names: Collection[str]) -> str:
+    name = values.label(value)
+    if name not in names:
+        raise unknown("state", name, names)
+    return name
+
+
+def _sources_first(names: Collection[str], sources: Mapping[str, str]) -> list[str]:
+    order: dict[str, None] = {}
+    for name in names:
+        chain = [name]
+        while chain[-1] in sources and chain[-1] not in order:
+            chain.append(sources[chain[-1]])
+            if chain[-1] in chain[:-1]:
+                raise InputError(
+                    f"state {name!r}: from: the states go round in a circle "
+                    f"({' from '.join(map(repr, chain))}); give one of them cosines or a profile"
+                )
+        order.update(dict.fromkeys(reversed(chain)))
+    return list(order)
+
+
+def overrides(name: str, table: Mapping[str, object]) -> dict[str, Fraction]:
+    """The parameters that a state sets itself."""
+    return read_parameters(table.get("parameters", {}), f"state {name!r}: parameters")
+
+
+def read_states(
+    tables: StateTables,
+    model: Model,
+    parameters: Mapping[str, Fraction],
+    diagram: DiagramRequest | None,
+    base: Path,
+) -> tuple[StateRequest, ...]:
+    """The states, each with a value for every parameter."""
+    used = used_parameters(model)
+    states: dict[str, StateRequest] = {}
+    for name, table in tables.items():
+        own = overrides(name, table)
+        with at(f"state {name!r}"):
+            given = [key for key in GUESSES if key in table]
+            if len(given) != 1:
+                found = " and ".join(given) or "none"
+                raise InputError(f"give exactly one of cosines, profile and from; found {found}")
+            with at("parameters"):
+                for key in own:
+                    if key not in used and key not in parameters:
+                        raise unknown("parameter", key, sorted(used))
+            source = str(table["from"]) if "from" in table else None
+            bound = {**(parameters if source is None else states[source].parameters), **own}
+            if missing := sorted(used - set(bound)):
+                raise InputError(
+                    f"{missing[0]!r} has no value; add parameters = {{ {missing[0]} = ... }}"
+                )
+            check_system(model, bound, None)
+            with at("follow"):
+                follow = values.flag(table.get("follow", False))
+                if follow:
+                    _check_on_diagram(bound, diagram)
+            states[name] = StateRequest(name, bound, _guess(table, model, base), source, follow)
+    return tuple(states.values())
+
+
+def _check_on_diagram(parameters: Mapping[str, Fraction], diagram: DiagramRequest | None) -> None:
+    if diagram is None:
+        raise InputError("following a state needs a [diagram] with a parameter and a range")
+    value = parameters[diagram.parameter]
+    if not diagram.low <= value <= diagram.high:
+        raise InputError(
+            f"the state has {diagram.parameter} = {value}, outside diagram.range "
+            f"[{diagram.low}, {diagram.high}]"
+        )
+    for name, fixed in diagram.parameters.items():
+        if parameters[name] != fixed:
+            raise InputError(
+                f"the state has {name} = {parameters[name]}, but the diagram has {name} = {fixed}; "
+                f"a followed state may change only {diagram.parameter}"
+            )
+
+
+def _guess(table: Mapping[str, object], model: Model, base: Path) -> Cosines | None:
+    """The cosines of each component, padded with zeros to one length."""
+    if "profile" in table:
+        with at("profile"):
+            return read_profile(table["profile"], model.components, base)
+    if "cosines" not in table:
+        return None
+    with at("cosines"):
+        entries = values.by_component(table["cosines"], model.components)
+    series = []
+    for name, entry in entries.items():
+        with at(f"cosines.{name}"):
+            series.append([values.rough_number(item) for item in values.items(entry)])
+            if not series[-1]:
+                raise InputError("the list is empty")
+    length = max(map(len, series))
+    return tuple(tuple(row + [0.0] * (length - len(row))) for row in series)
+
+
+def read_distances(
+    value: object, states: Collection[str], components: tuple[str, ...]
+) -> tuple[DistanceRequest, ...]:
+    """One request for each consecutive pair of states and each combination."""
+    requests = []
+    for number, entry in enumerate(values.items(value), 1):
+        with at(f"distance {number}"):
+            table = values.section(entry, DISTANCE_KEYS, required=DISTANCE_KEYS)
+            with at("states"):
+                pairs = list(
+                    pairwise(_state_name(s, states) for s in values.items(table["states"]))
+                )
+                if not pairs:
+                    raise InputError("list at least two states")
+                for first, second in pairs:
+                    if first == second:
+                        raise InputError(f"{first!r} is compared with itself")
+            with at("of"):
+                forms = [read_combination(text, components) for text in values.items(table["of"])]
+                if not forms:
+                    raise InputError("the list is empty")
+        requests += [DistanceRequest(pair, form) for pair in pairs for form in forms]
+    return tuple(dict.fromkeys(requests))
