@@ -12,6 +12,7 @@ Polynomial = dict[tuple[int, ...], Fraction]
 """The non-zero coefficients, by the exponents of (free parameter, u_1, ..., u_N)."""
 
 MAX_CHARACTERS = 4000
+MAX_NUMBER_LENGTH = 100
 MAX_NESTING = 50
 MAX_DEGREE = 16
 MAX_TERMS = 5000
@@ -153,6 +154,8 @@ class _Parser:
         if re.fullmatch(_NUMBER, token):
             if re.search(r"[eE][+-]?[0-9]{4}", token):
                 raise InputError(f"the exponent of {token} has more than three digits")
+            if len(token) > MAX_NUMBER_LENGTH:
+                raise InputError(f"a number has more than {MAX_NUMBER_LENGTH} characters")
             return self.node("number", start)
         if not re.fullmatch(NAME, token):
             found = repr(token) if token else "the end"

@@ -103,7 +103,7 @@ def _repair_bare(text: str) -> str:
         bare = match[2]
         if bare in ("True", "TRUE", "False", "FALSE"):
             return match[1] + bare.lower()
-        # 0,05 in a list is a decimal comma, and must not pass as the two numbers 0 and 05.
+        # Leading zeros stay invalid: [0,05] has a decimal comma, not the numbers 0 and 05.
         if _BARE_NUMBER.fullmatch(bare) and re.search(r"[*/^π]|pi|(?<!\d)\.|\.(?!\d)", bare):
             return f'{match[1]}"{bare}"'
         return match[0]
@@ -121,7 +121,9 @@ def _explain(message: str, lines: list[str]) -> str:
     line = lines[min(number, len(lines)) - 1].strip()
     cause = message.partition(" (at ")[0]
     hint = ""
-    if "overwrite" in cause or "twice" in cause or "Duplicate" in cause:
+    if line.startswith("```"):
+        hint = "; remove the Markdown fences"
+    elif "overwrite" in cause or "twice" in cause or "Duplicate" in cause:
         hint = "; a key or table may be given only once, and each state begins with [[state]]"
     elif "\\" in line:
         hint = "; put text that has a backslash in single quotes"

@@ -55,7 +55,7 @@ def _position(call: Node, model: Model, l_is_length: bool) -> Fraction:
             f"in {call.text!r}, L could be the interval's length or the model's own L; "
             "write the point as a number"
         )
-    names = {"pi": variable(0, 1), "L": {(int(model.pi),): model.length}}
+    names: dict[str, Polynomial] = {"pi": variable(0, 1), "L": {(int(model.pi),): model.length}}
     point, pi = _multiple_of_pi(call.children[0], names)
     if point and pi != model.pi:
         raise InputError(

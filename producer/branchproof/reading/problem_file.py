@@ -10,7 +10,7 @@ from branchproof.problem import DiagramRequest, MeasureTerm, Model, Problem
 from branchproof.reading import values
 from branchproof.reading.documents import read_toml
 from branchproof.reading.measures import read_measure
-from branchproof.reading.messages import at, shown, unknown
+from branchproof.reading.messages import at, nearest, shown
 from branchproof.reading.notation import canonical_name
 from branchproof.reading.settings import MAX_MODES, NUMERICS_KEYS, read_numerics
 from branchproof.reading.states import overrides, read_distances, read_states, state_tables
@@ -101,7 +101,9 @@ def _diagram(
     used = used_parameters(model)
     with at("diagram.parameter"):
         if free not in used:
-            raise InputError(f"no equation uses it: {unknown('parameter', free, sorted(used))}")
+            guess = nearest(free, sorted(used))
+            hint = f"; did you mean {guess!r}?" if guess else ""
+            raise InputError(f"no equation uses {free!r}{hint}")
     fixed = {name: value for name, value in parameters.items() if name != free}
     if missing := sorted(used - {free, *fixed}):
         raise InputError(f"model.parameters: the diagram needs a value for {missing[0]!r}")
@@ -127,7 +129,7 @@ def _diagram(
                 raise InputError("the list is empty; leave the key out to take every mode")
     if "depth" in table:
         with at("diagram.depth"):
-            depth = values.whole_number(table["depth"], 0)
+            depth = values.whole_number(table["depth"], 1)
     return DiagramRequest(free, low, high, fixed, constant_state, modes, depth)
 
 

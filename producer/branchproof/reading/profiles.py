@@ -16,6 +16,7 @@ from branchproof.reading.tables import Table, parse_table
 Samples = NDArray[np.float64]
 Cosines = tuple[tuple[float, ...], ...]
 
+POSITION_NAMES = ("xi", "x", "position")
 MIN_POINTS = 3
 MAX_COSINES = 512
 NEGLIGIBLE = 1e-6
@@ -65,22 +66,10 @@ def _component(heading: str, components: tuple[str, ...]) -> str | None:
 
 def _columns(table: Table, components: tuple[str, ...]) -> list[int]:
     """The columns of the position and of each component."""
-    width, needed = len(table.rows[0]), 1 + len(components)
     for heading in table.headings:
-        # A first column without a heading holds row numbers, if there is a column to spare.
-        start = int(width > needed and heading[:1] == [""])
-        names = [_component(cell, components) for cell in heading[start + 1 :]]
-        if len(heading) != width or not any(names):
-            continue
-        if all(names.count(component) == 1 for component in components):
-            return [start, *(start + 1 + names.index(component) for component in components)]
-        if width == needed and all(name in (None, c) for name, c in zip(names, components)):
-            break
-        name = next(component for component in components if names.count(component) != 1)
-        raise InputError(
-            f"the header {', '.join(heading)} must name {name!r} exactly once after the first "
-            "column, which is the position"
-        )
+        if any(_component(cell, components) for cell in heading[1:]):
+            return _named_columns(heading, components)
+    width, needed = len(table.rows[0]), 1 + len(components)
     if width != needed:
         hint = "transpose it" if len(table.rows) == needed else "a header can name those to use"
         raise InputError(
@@ -88,6 +77,25 @@ def _columns(table: Table, components: tuple[str, ...]) -> list[int]:
             + (f"; {hint}" if width > needed else "")
         )
     return list(range(needed))
+
+
+def _named_columns(heading: list[str], components: tuple[str, ...]) -> list[int]:
+    """The same, from a header that names at least one component."""
+    names = [_component(cell, components) for cell in heading]
+    if names[0] in names[1:]:
+        names[0] = None  # The position is often called x, and so may a component be.
+    if all(names.count(component) == 1 for component in components) and None in names:
+        spare = [index for index, name in enumerate(names) if name is None]
+        called = [index for index in spare if _component(heading[index], POSITION_NAMES)]
+        # A column without a heading holds row numbers.
+        position = (called or [index for index in spare if heading[index]] or spare)[0]
+        return [position, *map(names.index, components)]
+    in_order = (None, *components)
+    if len(names) == len(in_order) and all(a in (None, b) for a, b in zip(names, in_order)):
+        return list(range(len(names)))
+    name = next((c for c in components if names.count(c) != 1), None)
+    fault = f"must name {name!r} exactly once" if name else "has no column for the position"
+    raise InputError(f"the header {', '.join(heading)} {fault}")
 
 
 def fit_cosines(samples: Samples) -> Cosines:

@@ -102,10 +102,8 @@ def _advice(name: str, components: Collection[str], declared: list[str]) -> str:
         return "write lap(u), with parentheses"
     if name == "pi":
         return 'coefficients are rational, so put π in the interval, as in length = "pi"'
-    if (stem in components and suffix == "t") or name in [f"d{c}" for c in components]:
-        if suffix == "t":
-            return "these are steady states, so write 0 for the time derivative"
-        return "give it a value under [model.parameters], or if it is a time derivative, write 0"
+    if (stem in components and suffix == "t") or name == "dt":
+        return "these are steady states, so write 0 for the time derivative"
     if stem in components and suffix == "x":
         return "first derivatives are not supported"
     for left in declared:

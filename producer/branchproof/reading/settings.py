@@ -34,12 +34,10 @@ def read_numerics(value: object, unknowns: Collection[str]) -> Numerics:
     for key, entry in table.items():
         with at(f"numerics.{key}"):
             chosen[key] = readers[key](entry)
-    if "modes" in chosen:
-        chosen.setdefault("max_modes", max(chosen["modes"], Numerics.max_modes))
-        if chosen["modes"] > chosen["max_modes"]:
-            raise InputError(
-                f"numerics.modes: {chosen['modes']} is above max_modes = {chosen['max_modes']}"
-            )
+    if chosen.get("modes", 0) > chosen.get("max_modes", MAX_MODES):
+        raise InputError(
+            f"numerics.modes: {chosen['modes']} is above max_modes = {chosen['max_modes']}"
+        )
     return Numerics(**chosen)
 
 

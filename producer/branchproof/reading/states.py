@@ -14,6 +14,7 @@ from branchproof.reading.profiles import Cosines, read_profile
 from branchproof.reading.system import check_system, read_parameters, used_parameters
 
 MAX_STATES = 200
+MAX_DISTANCES = 1000
 GUESSES = ("cosines", "profile", "from")
 STATE_KEYS = ("name", "parameters", *GUESSES, "follow")
 DISTANCE_KEYS = ("states", "of")
@@ -164,4 +165,7 @@ def read_distances(
                 if not forms:
                     raise InputError("the list is empty")
         requests += [DistanceRequest(pair, form) for pair in pairs for form in forms]
-    return tuple(dict.fromkeys(requests))
+    distinct = tuple(dict.fromkeys(requests))
+    if len(distinct) > MAX_DISTANCES:
+        raise InputError(f"distance: there are {len(distinct)}, and the limit is {MAX_DISTANCES}")
+    return distinct

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 from branchproof.errors import InputError
@@ -11,13 +12,19 @@ from branchproof.reading.notation import MINUS_SIGNS
 
 _SEPARATORS = (";", "\t", ",", "|", " ")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*|,[0-9]+)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?")
-_COMMENT = ("#", "%", "!", "//")
+_UNSET = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
+_COMMENT = re.compile(r"\s*(?!#N/A|#[A-Z/0]+[!?]|#+[,;\t])(#|%|!|//)+")  # but #DIV/0! is a cell
+_ASCII = str.maketrans(
+    {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
+    | dict.fromkeys(MINUS_SIGNS, "-")
+    | {"\u200b": ""}
+)
 _COMMON_FACTOR = re.compile(r"([0-9]\.[0-9]+e[-+][0-9]{2,3}) +\*")
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of equal length, and the lines above them, split in the same way, nearest first."""
+    """The columns of numbers, and each line above them that could be a header, nearest first."""
 
     rows: list[list[float]]
     headings: list[list[str]]
@@ -25,37 +32,39 @@ class Table:
 
 def parse_table(text: str) -> Table:
     """Find the separator and the block of numbers. No row of that block is ever skipped."""
-    text = re.sub(f"[{MINUS_SIGNS}]", "-", re.sub(r"[^\S\n\t]", " ", text))
-    lines = text.replace("\u200b", "").split("\n")
-    separator = max(_SEPARATORS, key=lambda s: sum(_numeric(_split(line, s)) for line in lines))
-    cells = [_split(line, separator) for line in lines]
-    data = [index for index, row in enumerate(cells) if _numeric(row)]
-    if not data:
+    lines = re.sub(r"[^\S\n\t]", " ", text).translate(_ASCII).split("\n")
+    content = {n: line for n, line in enumerate(lines, 1) if not _COMMENT.match(line)}
+    separator = max(_SEPARATORS, key=lambda s: _score([_split(t, s) for t in content.values()]))
+    cells = {n: row for n, line in content.items() if (row := _split(line, separator))}
+    columns = _usual_columns(list(cells.values()))
+    if not columns:
         raise InputError("found no rows of numbers; expected the position, then each component")
-    first, last, width = data[0], data[-1], len(cells[data[0]])
-    margin = min(_leading_blanks(cells[index]) for index in data)
+    block = _block(cells, columns)
+    first = min(block)
+    # A column with a number in any full row is data, so its other cells are the faulty ones.
+    width = Counter(map(len, block.values())).most_common(1)[0][0]
+    full = [row for row in block.values() if len(row) == width]
+    columns = tuple(sorted(set(columns).union(*map(_numeric_columns, full))))
 
     rows = []
-    for index, row in enumerate(cells):
-        if not row or lines[index].lstrip().startswith(_COMMENT):
-            continue
-        numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
-        if index < first and not _damaged(row[margin:], width - margin):
-            continue
-        if not numbers and (index > last or row in cells[:first]):
-            continue
-        if len(row) != width:
+    for line, row in block.items():
+        if len(row) <= columns[-1] or not set(_numeric_columns(row)) <= set(columns):
             raise InputError(
-                f"line {index + 1} has {len(row)} columns, but line {first + 1} has {width}"
+                f"line {line} does not have the {len(columns)} columns of numbers that most "
+                f"lines have: {shown(content[line].strip())}"
             )
-        rows.append([_number(cell, index + 1) for cell in row[margin:]])
-    _check_decimal_mark({index + 1: cells[index] for index in data})
+        rows.append([_number(row[column], line) for column in columns])
+    _check_decimal_mark({line: [row[c] for c in columns] for line, row in block.items()})
 
-    above = [line.strip() for line in reversed(lines[:first]) if line.strip()]
-    if above and (factor := _COMMON_FACTOR.fullmatch(above[0])):  # MATLAB's "1.0e+03 *"
+    above = [line for line in reversed(lines[: first - 1]) if line.strip()]
+    if above and (factor := _COMMON_FACTOR.fullmatch(above[0].strip())):  # MATLAB's "1.0e+03 *"
         rows = [[float(factor[1]) * value for value in row] for row in rows]
-    headings = (_split(line.lstrip("#%!/"), separator) for line in reversed(lines[:first]))
-    return Table(rows, [heading[margin:] for heading in headings if heading])
+    headings = []
+    for title in above:
+        heading = _split(title.lstrip(" #%!/"), separator)
+        if len(heading) == len(block[first]) or (separator != " " and len(heading) > columns[-1]):
+            headings.append([heading[column] for column in columns])
+    return Table(rows, headings)
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -74,23 +83,41 @@ def _split(line: str, separator: str) -> list[str]:
     return cells
 
 
-def _leading_blanks(row: list[str]) -> int:
-    return next(index for index, cell in enumerate(row) if cell)
+def _numeric_columns(row: list[str]) -> tuple[int, ...]:
+    return tuple(i for i, c in enumerate(row) if _NUMBER.fullmatch(c) or _UNSET.fullmatch(c))
 
 
-def _numeric(row: list[str]) -> bool:
-    filled = row[_leading_blanks(row) :] if row else []
-    return len(filled) >= 2 and all(map(_NUMBER.fullmatch, filled))
+def _usual_columns(rows: list[list[str]]) -> tuple[int, ...]:
+    """The columns in which most rows have their numbers."""
+    counts = Counter(columns for columns in map(_numeric_columns, rows) if len(columns) >= 2)
+    return max(counts, key=lambda columns: counts[columns] * len(columns), default=())
 
 
-def _damaged(row: list[str], width: int) -> bool:
-    """Whether a line above the first row of numbers is a faulty row rather than a title."""
-    if not row or len(row) > width:
-        return False
-    unset = r"|[-+]?(nan|inf)|#?n/?a|-"
-    if all(_NUMBER.fullmatch(cell) or re.fullmatch(unset, cell.lower()) for cell in row):
-        return len(row) > 1
-    return len(row) == width and bool(_NUMBER.fullmatch(row[0]))
+def _score(rows: list[list[str]]) -> tuple[int, int]:
+    """How well a separator splits a table: many numbers first, then few other cells."""
+    columns = _usual_columns(rows)
+    regular = [row for row in rows if _numeric_columns(row) == columns]
+    return len(regular) * len(columns), -sum(map(len, regular))
+
+
+def _block(cells: dict[int, list[str]], columns: tuple[int, ...]) -> dict[int, list[str]]:
+    """The rows of data by line number, faulty ones included, without titles and footers."""
+    found = {line: _numeric_columns(row) for line, row in cells.items()}
+    regular = [line for line in cells if found[line] == columns]
+    first, last = regular[0], regular[-1]
+    for line in sorted((line for line in cells if line < first), reverse=True):
+        # A row just above that is right but for one cell, or just cut short, is faulty data.
+        nearly = len(cells[line]) == len(cells[first]) and len(found[line]) >= len(columns) - 1
+        short = 1 < len(found[line]) == len(cells[line]) < len(columns)
+        if not (nearly or short):
+            break
+        first = line
+    titles = [row for line, row in cells.items() if line < first]
+    return {
+        line: row
+        for line, row in cells.items()
+        if line >= first and (found[line] or (line < last and row not in titles))
+    }
 
 
 def _number(cell: str, line: int) -> float:
