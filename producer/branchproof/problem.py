@@ -73,7 +73,7 @@ class Numerics:
     inverse_degree: int | None = None
     q: Fraction | None = None
     weights: Mapping[str, float] | None = None
-    max_modes: int = 600
+    max_modes: int | None = None
     max_segments: int = 5000
     max_bifurcations: int = 200
 

@@ -1,0 +1,93 @@
+"""Finished tasks on disk, so that an interrupted run can be resumed."""
+
+import dataclasses
+import hashlib
+import shutil
+from pathlib import Path
+from typing import Any
+
+import msgpack
+import numpy as np
+
+from .files import write_atomically
+from .proving.joints import End
+from .proving.junctions import Junction
+from .proving.march import Position, Step
+from .proving.states import StateProof
+
+#: All that an entry can hold besides plain data and arrays. Reading one never runs code.
+_CLASSES = {cls.__name__: cls for cls in (End, Junction, Position, Step, StateProof)}
+_ARRAY, _OBJECT = 1, 2
+
+
+def _pack(value: Any) -> bytes:
+    data: bytes = msgpack.packb(value, default=_encode)
+    return data
+
+
+def _encode(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, np.ndarray):
+        return msgpack.ExtType(_ARRAY, _pack([value.shape, value.astype("<f8").tobytes()]))
+    fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return msgpack.ExtType(_OBJECT, _pack([type(value).__name__, fields]))
+
+
+def _decode(code: int, data: bytes) -> Any:
+    head, body = msgpack.unpackb(data, ext_hook=_decode)
+    if code == _ARRAY:
+        return np.frombuffer(body, "<f8").reshape(head).copy()
+    return _CLASSES[head](**body)
+
+
+def _source_digest() -> bytes:
+    """Tells this version of the producer from any other."""
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
+
+
+class Journal:
+    """One file for each task. With no folder, nothing is kept.
+
+    An entry's name depends on the producer's source, on all that was passed to `bind`, and on the
+    task, so work is never taken from another problem. A damaged entry is ignored.
+    """
+
+    def __init__(self, folder: Path | None) -> None:
+        self.folder = folder
+        self.context = _source_digest() if folder else b""
+        self.reused = 0
+
+    def bind(self, data: bytes) -> None:
+        """Make all later entries depend on these bytes."""
+        self.context = hashlib.sha256(self.context + data).digest()
+
+    def _name(self, task: str) -> str:
+        return hashlib.sha256(self.context + task.encode()).hexdigest()
+
+    def _seal(self, task: str, body: bytes) -> bytes:
+        return hashlib.sha256(self._name(task).encode() + body).digest()
+
+    def load(self, task: str) -> Any:
+        """The saved result of a task, or None."""
+        try:
+            data = (self.folder / self._name(task)).read_bytes() if self.folder else b""
+        except OSError:
+            return None
+        if data[:32] != self._seal(task, data[32:]):
+            return None
+        self.reused += 1
+        return msgpack.unpackb(data[32:], ext_hook=_decode)
+
+    def save(self, task: str, result: Any) -> None:
+        """Keep the result of a task."""
+        if self.folder:
+            self.folder.mkdir(exist_ok=True)
+            body = _pack(result)
+            write_atomically(self.folder / self._name(task), self._seal(task, body) + body)
+
+    def discard(self) -> None:
+        """Remove the journal, once its work is safely in a certificate."""
+        if self.folder:
+            shutil.rmtree(self.folder, ignore_errors=True)

@@ -1,0 +1,1 @@
+"""Float approximations: the equations in cosine modes, and Newton's method on them."""

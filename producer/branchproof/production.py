@@ -1,0 +1,214 @@
+"""From a problem to a certificate that the checker has verified."""
+
+import re
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import branchcheck
+import msgpack
+
+from . import encoding
+from .journal import Journal
+from .numerics.arrays import Array
+from .problem import Problem, StateRequest
+from .progress import Progress
+from .proving.assembly import assemble
+from .proving.diagram import DiagramWork, Key
+from .proving.setting import Setting
+from .proving.states import StateProof, find_states, prove_state
+from .tasks import Chain, Task, run_chains
+from .tracing.atlas import Atlas, Gap
+from .tracing.search import search
+from .workers import run_task
+
+#: How many segments the checker may refuse, each then left as a gap, before the run is given up.
+REFUSALS = 5
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A verified certificate with its verdict, or None for both if nothing could be proved."""
+
+    data: bytes | None
+    verdict: dict[str, Any] | None
+    gaps: list[Gap]
+    remarks: list[str]
+
+
+def explore(
+    problem: Problem, progress: Progress | None = None
+) -> tuple[dict[str, Array | str], Atlas | None]:
+    """The states and the diagram, in floats."""
+    progress = progress or Progress(False)
+    found = run_task(find_states, problem)
+    if problem.diagram is None:
+        return found, None
+    followed = [
+        (float(state.parameters[problem.diagram.parameter]), u)
+        for state in problem.states
+        if state.follow and not isinstance(u := found[state.name], str)
+    ]
+    if not followed and problem.diagram.constant_state is None:
+        return found, None
+    with progress.bar("tracing", None, "arcs") as tick:
+        return found, run_task(search, problem, problem.diagram, followed, lambda: tick(1))
+
+
+@dataclass
+class Draft:
+    """All the segments that were made, and those that the checker has refused."""
+
+    problem: Problem
+    diagram: DiagramWork | None = None
+    states: dict[str, StateProof] = field(default_factory=dict)
+    refused: dict[Key, Gap] = field(default_factory=dict)
+
+    def gaps(self) -> list[Gap]:
+        """What is not proved."""
+        gaps = [
+            Gap(f"state {state.name!r}", failure)
+            for state in self.problem.states
+            if (failure := self.states[state.name].failure)
+        ]
+        if self.diagram:
+            gaps += self.diagram.atlas.gaps + [g for _, g in sorted(self.diagram.gaps.items())]
+        return gaps + list(self.refused.values())
+
+    def certificate(self) -> tuple[bytes | None, list[Key], list[str]]:
+        """The file, if anything is proved; and its segments' keys and its states' names."""
+        problem, request, diagram = self.problem, self.problem.diagram, None
+        keys, proofs = assemble(self.diagram, self.refused) if self.diagram else ([], {})
+        if keys and request:
+            diagram = {
+                "parameter": request.parameter,
+                "range": [str(request.low), str(request.high)],
+                "parameters": _rationals(request.parameters),
+                **proofs,
+            }
+        states = [state for state in problem.states if self.states[state.name].record]
+        names = [state.name for state in states]
+        content = {
+            "format": encoding.FORMAT,
+            "version": encoding.VERSION,
+            "title": problem.title,
+            "notes": {"gaps": "\n".join(map(str, gaps))[:100_000]} if (gaps := self.gaps()) else {},
+            "model": {
+                "components": problem.model.components,
+                "equations": problem.model.equations,
+                "length": str(problem.model.length),
+                "pi": problem.model.pi,
+            },
+            "measure": [
+                {
+                    "component": t.component,
+                    "coefficient": str(t.coefficient),
+                    "position": str(t.position),
+                }
+                for t in problem.measure
+            ],
+            "diagram": diagram,
+            "states": [
+                {
+                    "name": state.name,
+                    "parameters": _rationals(state.parameters),
+                    "segment": self.states[state.name].record,
+                }
+                for state in states
+            ],
+            "distances": [
+                {"states": [*map(names.index, d.states)], "combination": [*map(str, d.combination)]}
+                for d in problem.distances
+                if set(d.states) <= set(names)
+            ],
+        }
+        return msgpack.packb(content) if diagram or states else None, keys, names
+
+
+def _rationals(values: Mapping[str, Fraction]) -> dict[str, str]:
+    return {name: str(value) for name, value in values.items()}
+
+
+def draft(
+    problem: Problem, executor: Executor | None, journal: Journal, progress: Progress
+) -> Draft:
+    """Make all the segments. They are not checked yet."""
+    found, atlas = explore(problem, progress)
+    journal.bind(repr(problem).encode())
+    for arc in atlas.arcs if atlas else ():
+        journal.bind(arc.points.tobytes())
+    result = Draft(problem)
+    length = sum(atlas.arcs[k].length for k in {c.arc for c in atlas.copies}) if atlas else 0.0
+    with progress.bar("proving", length + len(problem.states), "segments") as tick:
+
+        def state_chain(state: StateRequest) -> Chain:
+            u = found[state.name]
+            task = Task(f"state {state.name}", prove_state, (problem, state, u))
+            result.states[state.name] = StateProof(None, u) if isinstance(u, str) else (yield task)
+            tick(1)
+
+        chains = [state_chain(state) for state in reversed(problem.states)]
+        if atlas and problem.diagram:
+            names = (problem.diagram.parameter, *problem.model.components)
+            setting = Setting(problem.numerics, names, atlas.space.max_modes)
+            result.diagram = DiagramWork(atlas, setting, tick)
+            chains += result.diagram.chains()
+        run_task(run_chains, chains, executor, journal)
+    return result
+
+
+def produce(
+    problem: Problem, executor: Executor | None, journal: Journal, progress: Progress
+) -> Outcome:
+    """Prove what can be proved, and have the checker confirm it."""
+    made = draft(problem, executor, journal, progress)
+    for attempt in range(REFUSALS + 1):
+        data, keys, names = made.certificate()
+        if data is None:
+            break
+        try:
+            with progress.counter("checking") as report:
+                verdict = branchcheck.verify(data, executor=executor, progress=report)
+        except branchcheck.Failure as failure:
+            place = re.match(r"(diagram\.segments|states)\[(\d+)\]", failure.place)
+            if not place or attempt == REFUSALS:
+                raise RuntimeError(f"the checker refused the certificate: {failure}") from failure
+            cause = f"the checker refused it: {failure}"
+            if made.diagram and place[1] != "states":
+                key = keys[int(place[2])]
+                made.refused[key] = Gap(made.diagram.place(key), cause)
+            else:
+                made.states[names[int(place[2])]] = StateProof(None, cause)
+            continue
+        return Outcome(data, verdict, made.gaps() + _undecided(problem, verdict), _remarks(made))
+    return Outcome(None, None, made.gaps(), [])
+
+
+def _undecided(problem: Problem, verdict: dict[str, Any]) -> list[Gap]:
+    """Where the list of folds may be incomplete. With a pinned degree, that is to be expected."""
+    if problem.diagram is None or problem.numerics.degree is not None:
+        return []
+    return [
+        Gap(
+            f"branch {item['branch']}, at {problem.diagram.parameter} = "
+            + " to ".join(f"{float(end):.9g}" for end in item["parameter"]),
+            "the branch is proved, but it is too near to vertical for its folds to be counted",
+        )
+        for item in verdict["uncovered"]
+        if item["kind"] == "folds"
+    ]
+
+
+def _remarks(made: Draft) -> list[str]:
+    request = made.problem.diagram
+    if not (request and made.diagram) or made.diagram.atlas.vertices or made.gaps():
+        return []
+    if any(state.follow for state in made.problem.states):
+        return []
+    return [
+        f"diagram.range: the constant state has no bifurcation for {request.parameter} in "
+        f"[{float(request.low):g}, {float(request.high):g}], so the diagram is that state alone. "
+        "Try other ranges with `branchproof explore`, or another diagram.constant_state."
+    ]

@@ -1,0 +1,1 @@
+"""Turning float approximations into segments that the checker will accept."""

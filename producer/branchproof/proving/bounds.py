@@ -1,0 +1,261 @@
+"""Float estimates of the checker's Y, Z1 and Z2 (theory.md, Lemma 11).
+
+Bounds are kept linear in the weights, which are chosen afterwards: a row of `Rows` holds, before
+the division by the row's own weight, one number for each unknown.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import zeta
+
+from ..numerics import chebyshev
+from ..numerics.arrays import Array, occupied, omega, resize
+from ..numerics.chebyshev import total
+from ..numerics.galerkin import Basis, basis_of
+from ..numerics.system import Linearisation, System
+
+#: The checker works out Ψ_n row by row up to here, and then uses its uniform bound.
+SHARP_ROWS = 512
+
+
+@lru_cache(maxsize=16)
+def convolution_bounds(q: float) -> tuple[Array, float]:
+    """ψ_n for the first rows (Lemma 2), and α for all rows (Lemmas 3 and 4)."""
+    inverse = 1 / omega(5 * SHARP_ROWS + 65, q)
+    psi = np.empty(SHARP_ROWS)
+    psi[0] = 1 + 2 * zeta(2 * q)
+    for n in range(1, SHARP_ROWS):
+        last = 3 * n + 64
+        inner = inverse[1:n] @ inverse[n - 1 : 0 : -1]
+        outer = inverse[1 : last + 1] @ inverse[n + 1 : n + last + 1]
+        psi[n] = 2 + n**q * (inner + 2 * outer + 2 * last ** (1 - 2 * q) / (2 * q - 1))
+    alpha = 2 + 4 * float(zeta(q))
+    return psi, max(alpha + 0.2, float(psi.max())) if q > 2 else alpha
+
+
+def spread(rows: Array, columns: int, q: float, first: int = 0) -> Array:
+    """The matrix that takes b ≥ 0 to Σ_{|k| ≥ first} b_{n−k}/ω_k, for n in `rows`."""
+    inverse = 1 / omega(int(rows.max()) + columns, q)
+    inverse[:first] = 0
+    k = np.arange(columns)[:, None]
+    out: Array = inverse[np.abs(rows - k)] + (k > 0) * inverse[rows + k]
+    return out
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A matrix `gain[row, j]` that is to be applied to the weights, and the unknown of each row."""
+
+    unknown: Array
+    gain: Array
+
+    def __add__(self, other: "Rows") -> "Rows":
+        return Rows(self.unknown, self.gain + other.gain)
+
+    def join(self, other: "Rows") -> "Rows":
+        """The rows of both."""
+        return Rows(np.append(self.unknown, other.unknown), np.vstack([self.gain, other.gain]))
+
+    def blocks(self) -> Array:
+        """The largest gain from each unknown to each other."""
+        out = np.zeros((self.gain.shape[1],) * 2)
+        np.maximum.at(out, self.unknown, self.gain)
+        return out
+
+    def largest(self, weights: Array) -> Array:
+        """For each unknown, the largest of its rows."""
+        out = np.zeros(len(weights))
+        np.maximum.at(out, self.unknown, self.gain @ weights)
+        return out
+
+
+def spectral_radius(matrix: Array) -> float:
+    """The best norm of a matrix of gains, over all weights."""
+    if not np.isfinite(matrix).all():
+        return np.inf
+    return float(np.abs(np.linalg.eigvals(matrix)).max())
+
+
+class Tube:
+    """A centre with its constraints, and the equations and their derivative along it."""
+
+    def __init__(self, system: System, curve: Array, constraints: Array) -> None:
+        self.system, self.curve, self.constraints = system, curve, constraints
+        self.centre = chebyshev.from_ends(curve.astype(np.longdouble))
+        used = np.abs(self.centre).any(axis=2)
+        self.degrees = (used * np.arange(len(curve))[:, None]).max(axis=0)
+        samples = chebyshev.values(self.centre, system.degree_in_s(self.degrees) + 1)
+        self.residual = chebyshev.interpolate(system.residual(samples).astype(float))
+        at = system.linearise(samples.astype(float))
+        self.terms = chebyshev.interpolate(at.terms)
+        self.diffusion = chebyshev.interpolate(at.diffusion)
+        self.reach = self.residual.shape[-1]
+        modes = [
+            *occupied(curve),
+            *occupied(constraints),
+            system.forcing[1] if system.forcing else 0,
+        ]
+        self.period = int(np.gcd.reduce(modes))
+
+    def kappa(self, count: int) -> Array:
+        """κ_n for n < count."""
+        return self.system.kappa(count).astype(float)
+
+    def derivative(self, block: Basis, cut: int) -> Array:
+        """One block of DF^m, as a series truncated at degree `cut`."""
+        at = Linearisation(self.terms[: cut + 1], self.diffusion[: cut + 1])
+        constraints = np.zeros((len(at.terms), *self.constraints.shape[1:]))
+        constraints[: len(self.constraints)] = self.constraints[: len(constraints)]
+        return block.matrix(self.system, at, constraints)
+
+    def samples(self, block: Basis, count: int) -> Array:
+        """One block of DF^m at each of `count` Chebyshev nodes."""
+        terms, diffusion, constraints = (
+            chebyshev.values(x, count) for x in (self.terms, self.diffusion, self.constraints)
+        )
+        return block.matrix(self.system, Linearisation(terms, diffusion), constraints)
+
+    def applied(self, terms: Array, rows: Array, q: float, first: int = 0) -> Array:
+        """Non-negative B and C applied to 1/ω on the modes from `first` on: [e, j, row]."""
+        out: Array = terms @ spread(rows, terms.shape[-1], q, first)
+        scalars = self.system.scalars
+        out[:, :scalars] = 0 if first else resize(terms[:, :scalars], rows.max() + 1)[..., rows]
+        return out
+
+
+class Tail:
+    """K, and the rows from m on."""
+
+    def __init__(self, tube: Tube, degree: int) -> None:
+        self.tube = tube
+        system, fields = tube.system, slice(tube.system.scalars, None)
+        alike = np.array([[a == b for a in system.sets] for b in system.sets])
+        diffusion = chebyshev.values(tube.diffusion * alike, degree + 1)
+        inverse = np.zeros_like(diffusion)
+        inverse[:, fields, fields] = np.linalg.inv(diffusion[:, fields, fields])
+        series = chebyshev.interpolate(inverse) * alike
+        quantum = 2.0 ** (np.frexp(np.abs(series).max())[1] - 44)
+        self.k = np.rint(series / quantum) * quantum
+
+    def parts(self, cut: int) -> tuple[Array, Array]:
+        """⟨I − K D⟩, and ⟨K B⟩ with ⟨K C⟩, as theory.md's (3) gives them."""
+        tube, size = self.tube, total(self.k)
+        defect = -chebyshev.product(self.k, tube.diffusion[: cut + 1])
+        defect[0] += np.diag(np.arange(len(size)) >= tube.system.scalars)
+        terms = tube.terms.reshape(len(tube.terms), len(size), -1)
+        gain = total(chebyshev.product(self.k, terms[: cut + 1])) + size @ total(terms[cut + 1 :])
+        return (
+            total(defect) + size @ total(tube.diffusion[cut + 1 :]),
+            gain.reshape(tube.terms.shape[1:]),
+        )
+
+    def modes(self, m: int) -> Array:
+        """The rows m, …, M."""
+        return np.arange(m, max(m, self.tube.reach) + 1)
+
+    def z1(self, parts: tuple[Array, Array], modes: Array, q: float) -> Rows:
+        """Z1 on the given modes."""
+        count = int(modes.max()) + 1
+        factor = omega(count, q)[modes] / self.tube.kappa(count)[modes]
+        gain = parts[0][..., None] + self.tube.applied(parts[1], modes, q) * factor
+        size = len(gain)
+        return Rows(np.repeat(np.arange(size), len(modes)), gain.swapaxes(1, 2).reshape(-1, size))
+
+    def y(self, m: int, q: float) -> Array:
+        """Y on the rows of `z1`."""
+        modes = self.modes(m)
+        size = resize(total(chebyshev.product(self.k, self.tube.residual)), modes[-1] + 1)
+        out: Array = (size * omega(modes[-1] + 1, q))[:, modes] / self.tube.kappa(modes[-1] + 1)[
+            modes
+        ]
+        return out.ravel()
+
+    def z2(self, m: int, q: float) -> tuple[Array, Array]:
+        """The factors of Δ^g and Δ^h in Z2, on the rows of `z1`."""
+        modes, size = self.modes(m), total(self.k)
+        psi = _psi(modes[-1] + 1, q)[modes]
+        psi[-1] = convolution_bounds(q)[1]
+        of_h = size[:, None, :] * psi[:, None]
+        of_g = of_h / self.tube.kappa(modes[-1] + 1)[modes, None]
+        return of_g.reshape(-1, len(size)), of_h.reshape(-1, len(size))
+
+
+def _psi(count: int, q: float) -> Array:
+    psi, alpha = convolution_bounds(q)
+    return np.append(psi, np.full(max(0, count - len(psi)), alpha))[:count]
+
+
+class Head:
+    """The rows below m, for a matrix J that is given block by block."""
+
+    def __init__(self, tube: Tube, m: int, blocks: list[Basis], inverse: list[Array]) -> None:
+        self.tube, self.m, self.blocks, self.inverse = tube, m, blocks, inverse
+        self.sizes = [total(j) for j in inverse]
+        self.unknown = np.concatenate([block.unknown for block in blocks])
+        self.mode = np.concatenate([block.mode for block in blocks])
+
+    @staticmethod
+    def split(tube: Tube, m: int) -> list[Basis]:
+        """The blocks of J."""
+        return basis_of(tube.system.sets, m).classes(tube.period)
+
+    def _rows(self, pieces: list[Array], q: float) -> Rows:
+        return Rows(self.unknown, np.vstack(pieces) * omega(self.m, q)[self.mode, None])
+
+    def _through(self, x: Array, q: float) -> Rows:
+        """⟨J⟩ applied to x[e, j, n], for each j."""
+        pairs = zip(self.sizes, self.blocks, strict=True)
+        return self._rows([size @ x[b.unknown, :, b.mode] for size, b in pairs], q)
+
+    def defect(self, derivatives: list[Array], q: float) -> Rows:
+        """⟨I − J DF⟩ W, for the truncated DF."""
+        pieces = []
+        for block, inverse, derivative in zip(self.blocks, self.inverse, derivatives, strict=True):
+            error = chebyshev.product(inverse, derivative)
+            error[0] -= np.eye(len(block))
+            columns = np.eye(self.tube.system.size)[block.unknown]
+            pieces.append(total(error) @ (columns / omega(self.m, q)[block.mode, None]))
+        return self._rows(pieces, q)
+
+    def remainder(self, cut: int, q: float) -> Rows:
+        """What the truncation of DF at degree `cut` adds to Z1."""
+        tube = self.tube
+        dropped = tube.applied(total(tube.terms[cut + 1 :]), np.arange(self.m), q)
+        dropped += (
+            total(tube.diffusion[cut + 1 :])[..., None] * tube.kappa(self.m) / omega(self.m, q)
+        )
+        return self._through(dropped, q)
+
+    def coupling(self, q: float) -> Rows:
+        """What the columns from m on add to Z1."""
+        tube = self.tube
+        return self._through(tube.applied(total(tube.terms), np.arange(self.m), q, self.m), q)
+
+    def y(self, q: float) -> Array:
+        """Y."""
+        pieces = [
+            total(chebyshev.product(inverse, block.take(self.tube.residual)[..., None]))
+            for block, inverse in zip(self.blocks, self.inverse, strict=True)
+        ]
+        return self._rows(pieces, q).gain[:, 0]
+
+    def z2(self, q: float) -> tuple[Array, Array]:
+        """The factors of Δ^g and Δ^h in Z2."""
+        each = np.eye(self.tube.system.size)[..., None] * _psi(self.m, q) / omega(self.m, q)
+        return self._through(each, q).gain, self._through(each * self.tube.kappa(self.m), q).gain
+
+
+def changes(tube: Tube, q: float, weights: Array, radii: Array) -> tuple[Array, Array]:
+    """Δ^g and Δ^h, with one column for each radius."""
+    alpha, size = convolution_bounds(q)[1], len(weights)
+    n = np.arange(tube.centre.shape[-1])
+    nu = total(tube.centre).astype(float) @ (np.where(n, 2, 1) * (1.0 + n) ** q)
+    of_g, of_h = (
+        weights
+        @ family.growth(nu, alpha * np.outer(weights, radii)).reshape(size, size, -1)
+        / alpha
+        for family in (tube.system.dg, tube.system.dh)
+    )
+    return of_g, of_h

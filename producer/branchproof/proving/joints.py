@@ -1,0 +1,33 @@
+"""The ends of pieces, and whether the checker will be able to glue two of them (Lemma 21)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..numerics.arrays import Array, omega, stack
+
+
+@dataclass(frozen=True)
+class End:
+    """A point and a tangent that neighbours share, with the balls of the piece that ends there.
+
+    `error` is r w for each unknown, or zero if no piece ends here. `reach` is R w for a plain
+    piece, and zero for any other.
+    """
+
+    point: Array
+    tangent: Array
+    q: float
+    error: Array
+    reach: Array
+
+
+def _holds(host: End, guest: End) -> bool:
+    both = stack([host.point, guest.point])
+    offset = (np.abs(both[0] - both[1]) * omega(both.shape[-1], host.q)).max(axis=1)
+    return guest.q >= host.q and bool((offset + guest.error < 0.98 * host.reach).all())
+
+
+def nested(old: End, new: End) -> bool:
+    """Whether one end's small ball lies in the other's large one."""
+    return not old.error.any() or _holds(old, new) or _holds(new, old)

@@ -1,0 +1,147 @@
+"""The window and the crossing that prove one bifurcation (theory.md, Lemmas 16 to 19)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..numerics import chebyshev
+from ..numerics.arrays import Array, coordinate, resize, stack
+from ..numerics.newton import NoConvergence, Solver, TooManyModes
+from ..numerics.system import System
+from ..tracing.atlas import Arc, Atlas, Port
+from ..tracing.space import Space
+from ..tracing.vertices import Vertex, departure, unpair
+from .bounds import Tube
+from .centres import fit, units
+from .joints import End
+from .segment import Proof, Unproved, certify
+from .setting import DEGREE, TOLERANCE, Setting
+
+#: The longest stretch of an arc, in length and as a share of it, that a junction takes.
+LONGEST, SHARE = 0.12, 0.42
+ATTEMPTS = 14
+
+
+@dataclass(frozen=True)
+class Junction:
+    """A proved window or crossing, with its ends at s = −1 and s = 1; or else why there is none."""
+
+    record: dict[str, Any] | None
+    ends: list[End]
+    failure: str | None = None
+
+
+def room(atlas: Atlas, port: Port) -> float:
+    """How far the port's parameter may move from the bifurcation within one junction."""
+    vertex = atlas.vertices[port.vertex]
+    place = vertex.parameter(port.child)
+    link = atlas.attached(port)
+    if link is None:
+        direction = departure(atlas.space, vertex, port.child)
+        return 0.005 / atlas.space.length(direction, vertex.point)
+    arc: Arc = atlas.arcs[link[0].arc]
+    lengths = np.linspace(0, min(LONGEST, SHARE * arc.length), 33)
+    values = arc.curve(arc.length - lengths if link[1] else lengths)[:, *place]
+    slopes = np.diff(values) / (values[1] - values[0])
+    last = int(np.argmax(np.append(slopes, 0) < 0.6))
+    return float(abs(values[last] - values[0]))
+
+
+def prove_junction(
+    space: Space, setting: Setting, vertex: Vertex, child: bool, rooms: tuple[float, float]
+) -> Junction:
+    """The crossing (for the child) or the window, as long as can be proved within the rooms."""
+    nearer = min(rooms)
+    reach = np.array([nearer, nearer]) if child else np.minimum(rooms, 2.5 * nearer)
+    systems = space.systems
+    system = (
+        systems.crossing(vertex.parent) if child else systems.window(vertex.parent, vertex.forcing)
+    )
+    cause = ""
+    for _ in range(ATTEMPTS):
+        try:
+            return _attempt(space, setting, system, vertex, child, reach)
+        except NoConvergence:
+            cause, shrink = "Newton's method does not converge", 0.4
+        except Unproved as error:
+            cause, shrink = str(error), min(0.7, error.shrink)
+        except TooManyModes as error:
+            return Junction(None, [], str(error))
+        reach = reach * shrink
+    return Junction(None, [], cause)
+
+
+def _attempt(
+    space: Space, setting: Setting, system: System, vertex: Vertex, child: bool, reach: Array
+) -> Junction:
+    scalar = int(child)
+    start, constraints = vertex.paired(), vertex.constraints(scalar)
+    scales = space.paired_scales(vertex.point, vertex.kernel, vertex.pivot[0])
+    solver = Solver(system, vertex.sets, scales, TOLERANCE, setting.max_modes, setting.q)
+    grain = 2.0 ** (np.frexp(reach.min())[1] - 8)
+    span = np.rint((start[scalar, 0] + reach * [-1, 1]) / grain) * grain
+    direction = solver.tangent(start, constraints)
+    if not child:  # The natural size of μ is its change over a natural change of λ.
+        scales[1] = abs(direction[1, 0]) * scales[0]
+    values = span.mean() + chebyshev.nodes(DEGREE + 1) * (span[1] - span[0]) / 2
+    solutions = _outward(solver, start, direction, constraints, scalar, values)
+    unit = units(np.maximum(np.abs(solutions).max(axis=(0, 2)), scales / 64))
+    curve, excess = fit(solutions, solver, unit)
+    if excess > 30 * TOLERANCE:
+        raise Unproved("the curve varies too fast", max(0.3, (TOLERANCE / excess) ** (1 / DEGREE)))
+    for row, mode, ends in (
+        (scalar, 0, span),
+        (2 + len(vertex.parent) + vertex.pivot[0], vertex.pivot[1], 1),
+    ):
+        curve[:, row, mode] = 0
+        curve[:2, row, mode] = ends
+    tube = Tube(system, curve, constraints[None])
+    if not child:
+        _require_simple_zero(tube)
+    proof = certify(tube, scales, setting.junction_choices(scales))
+    if proof.big_r < 30 * proof.r:
+        raise Unproved("the residual is too large for the size of the inverse")
+    record = {
+        "kind": "crossing" if child else "window",
+        **proof.record,
+        "parent": [modes and list(modes) for modes in vertex.parent],
+        "pivot": list(vertex.pivot),
+    }
+    if not child:
+        record["forcing"] = list(vertex.forcing)
+    return Junction(record, [_end(vertex, child, x, proof) for x in curve[:2]])
+
+
+def _outward(
+    solver: Solver, start: Array, direction: Array, constraints: Array, scalar: int, values: Array
+) -> Array:
+    """The solutions at given values of one scalar, by continuation away from the bifurcation."""
+    solutions: dict[int, Array] = {}
+    centre, columns = start[scalar, 0], start.shape[1]
+    for side in (np.flatnonzero(values >= centre), np.flatnonzero(values < centre)[::-1]):
+        x, slope = start, direction
+        for k in side:
+            x, slope = resize(x, columns), resize(slope, columns)
+            change = values[k] - x[scalar, 0]
+            y = solver.solve(x + change * slope, constraints)
+            columns = y.shape[1]
+            if abs(change) > 1e-3 * np.ptp(values):
+                slope = (y - resize(x, columns)) / change
+            x = solutions[int(k)] = y
+    return stack([solutions[k] for k in range(len(values))])
+
+
+def _require_simple_zero(tube: Tube) -> None:
+    mu = np.polynomial.Chebyshev(tube.centre[:, 1, 0].astype(float))(np.linspace(-1, 1, 64))
+    changes = np.diff(mu) * np.sign(mu[-1] - mu[0])
+    if not (mu[0] * mu[-1] < 0 and changes.min() > 0):
+        raise Unproved("the critical eigenvalue does not cross zero transversally")
+
+
+def _end(vertex: Vertex, child: bool, paired: Array, proof: Proof) -> End:
+    error = proof.r * proof.weights
+    of_u, of_v = np.split(error[2:], 2)
+    error = np.append(error[0], of_u + child * abs(paired[1, 0]) * of_v)
+    point = unpair(paired, child)
+    return End(point, coordinate(point.shape, *vertex.parameter(child)), proof.q, error, 0 * error)

@@ -1,0 +1,227 @@
+"""Choosing q, m, J, the weights and the radii, so that Theorem 13 will hold around a centre."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .. import encoding
+from ..numerics import chebyshev
+from ..numerics.arrays import Array, omega, support
+from ..numerics.chebyshev import total
+from ..numerics.newton import TooManyModes
+from .bounds import Head, Rows, Tail, Tube, changes, spectral_radius
+
+#: m makes the tail's gain this small; the weights are to bring all of Z1 under the next figure.
+TAIL_GAIN = 0.7
+WEIGHTED_GAIN = 0.86
+#: What is accepted of Z1 once J and the weights are rounded.
+FINAL_GAIN = 0.93
+#: Allowances for the difference between these floats and the checker's balls.
+Y_FACTOR, Y_FLOOR, Z1_MARGIN, Z2_FACTOR = 1.25, 1e-15, 0.015, 1.05
+
+RADII = np.array([float(f"{2 ** (k / 4):.2e}") for k in range(-196, 1)])
+
+
+class Unproved(Exception):
+    """No choice works for this centre. A shorter segment may, by about `shrink`."""
+
+    def __init__(self, cause: str, shrink: float = 0.5) -> None:
+        super().__init__(cause)
+        self.shrink = shrink
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What is fixed, or bounded, before the search. Weights that are not pinned are NaN."""
+
+    exponents: tuple[Fraction, ...]
+    inverse_degree: int
+    modes: int | None
+    max_modes: int
+    weights: Array
+    #: The factor by which m had to exceed the tail's need on the segment before.
+    surplus: float = 1.0
+
+
+@dataclass(frozen=True)
+class Proof:
+    """A segment's record in the certificate, and what its neighbours need to know."""
+
+    record: dict[str, Any]
+    q: float
+    weights: Array
+    r: float
+    big_r: float
+    surplus: float
+    #: The spectral radius of ⟨I − J DF⟩, which grows with the segment's length.
+    defect: float
+
+
+def certify(tube: Tube, scales: Array, choices: Choices) -> Proof:
+    """Find the data that prove a segment around the tube's centre."""
+    degree = choices.inverse_degree if len(tube.curve) > 1 else 0
+    try:
+        tail = Tail(tube, degree)
+    except np.linalg.LinAlgError:
+        raise Unproved("the diffusion matrix is singular") from None
+    exact, need = _exponent_and_modes(tail, choices)
+    q = float(exact)
+    least = max(support(tube.constraints), tube.system.forcing[1] + 1 if tube.system.forcing else 1)
+    m = min(choices.max_modes, round(need * choices.surplus))
+    m = max(least, choices.modes or m)
+    while True:
+        head = _invert(tube, m, degree)
+        cut = _cut(head, tail, q)
+        derivatives = [tube.derivative(block, cut) for block in head.blocks]
+        outer = tail.z1(tail.parts(cut), tail.modes(m), q)
+        defect = head.defect(derivatives, q) + head.remainder(cut, q)
+        coupling = head.coupling(q)
+        weights = _weights((defect + coupling).join(outer), scales, choices.weights)
+        excess = spectral_radius(defect.blocks())
+        if weights is not None:
+            break
+        alone = _weights(coupling.join(outer), scales, choices.weights)
+        if excess > 0.5 or (alone is not None and excess > 0.25):
+            shrink = min(0.8, max(0.25, (0.2 / excess) ** (1 / (degree + 1))))
+            raise Unproved("the derivative is nearly singular, or varies too fast", shrink)
+        if choices.modes:
+            raise Unproved(f"the {m} modes of numerics.modes are too few")
+        if m >= choices.max_modes:
+            raise TooManyModes(choices.max_modes)
+        m = min(choices.max_modes, m * 6 // 5 + 2)
+
+    for bits in (10, 13, 17):
+        rounded, inverse = _round(head, derivatives, weights, q, bits)
+        inner = rounded.defect(derivatives, q) + rounded.remainder(cut, q) + rounded.coupling(q)
+        z1 = inner.join(outer)
+        if (z1.largest(weights) < FINAL_GAIN * weights).all():
+            break
+    else:
+        raise Unproved("the derivative is too ill-conditioned for double precision")
+    r, big_r = _radii(rounded, tail, z1, weights, q)
+    fields = slice(tube.system.scalars, None)
+    record = {
+        "q": str(exact),
+        "weights": [encoding.rational(w) for w in weights],
+        "radii": [encoding.rational(r), encoding.rational(big_r)],
+        "modes": m,
+        "curve": [encoding.curve(tube.curve[:, i]) for i in range(tube.system.size)],
+        "inverse": inverse,
+        "tail": encoding.table(tail.k[:, fields, fields].reshape(len(tail.k), -1)),
+        "cut": cut,
+    }
+    return Proof(record, q, weights, r, big_r, m / need, excess)
+
+
+def _exponent_and_modes(tail: Tail, choices: Choices) -> tuple[Fraction, int]:
+    """The first q that no later one clearly beats, and the least m at which its tail contracts."""
+    parts = tail.parts(len(tail.tube.terms))
+    if spectral_radius(parts[0]) > 0.2:
+        raise Unproved("the diffusion matrix is nearly singular, or varies too fast")
+
+    def need(q: Fraction) -> int:
+        low, high = 0, choices.max_modes + 1
+        while high - low > 1:
+            m = (low + high) // 2
+            gain = tail.z1(parts, np.array([m, m + 1]), float(q)).blocks()
+            low, high = (low, m) if spectral_radius(gain) < TAIL_GAIN else (m, high)
+        return high
+
+    needs = [need(q) for q in choices.exponents]
+    if min(needs) > choices.max_modes:
+        raise TooManyModes(choices.max_modes)
+    return next(
+        (q, m) for q, m in zip(choices.exponents, needs, strict=True) if m <= 1.04 * min(needs) + 2
+    )
+
+
+def _invert(tube: Tube, m: int, degree: int) -> Head:
+    """J, by interpolating the inverse of DF^m."""
+    blocks = Head.split(tube, m)
+    if not encoding.inverse_fits([len(block) for block in blocks], degree):
+        raise TooManyModes(m - 1)
+    try:
+        inverse = [
+            chebyshev.interpolate(np.linalg.inv(tube.samples(block, degree + 1)))
+            for block in blocks
+        ]
+    except np.linalg.LinAlgError:
+        raise Unproved("the derivative is singular") from None
+    return Head(tube, m, blocks, inverse)
+
+
+def _cut(head: Head, tail: Tail, q: float) -> int:
+    """The least degree at which truncating DF costs little."""
+    tube, modes = head.tube, np.array([head.m])
+    highest = max(1, min(encoding.MAX_INVERSE_DEGREE, len(tube.terms) - 1))
+    base = tail.z1(tail.parts(highest), modes, q).blocks()
+    allowed = spectral_radius(base) + 0.1
+    size = total(tail.k)
+    for cut in range(1, highest):
+        dropped = (
+            size @ total(tube.diffusion[cut + 1 :]),
+            np.tensordot(size, total(tube.terms[cut + 1 :]), 1),
+        )
+        extra = head.remainder(cut, q).blocks() + 2 * tail.z1(dropped, modes, q).blocks()
+        if spectral_radius(base + extra) < allowed:
+            return cut
+    return highest
+
+
+def _weights(z1: Rows, scales: Array, pinned: Array) -> Array | None:
+    """The least weights, not below the natural scales, that make Z1 small; None if there are none.
+
+    They tend to the Perron vector of Z1 as its spectral radius nears the target.
+    """
+    free = np.isnan(pinned)
+    weights = np.where(free, scales, pinned)
+    if not free.all():
+        weights[free] *= (pinned / scales)[~free].min() / 1000
+    for _ in range(120):
+        gain = z1.largest(weights)
+        if (gain <= (WEIGHTED_GAIN + 0.02) * weights).all():
+            top = weights.max() if free.all() else 1.0
+            return np.array([float(f"{w / top:.3e}") for w in weights])
+        weights = np.where(free, np.maximum(weights, gain / WEIGHTED_GAIN), weights)
+        if not (weights < 1e12 * scales.max()).all():
+            break
+    return None
+
+
+def _round(
+    head: Head, derivatives: list[Array], weights: Array, q: float, bits: int
+) -> tuple[Head, dict[str, Any]]:
+    """J on a scale where one unit changes Z1 by about 2^−bits; most of its entries become zero."""
+    box = weights[:, None] / omega(head.m, q)
+    rows, columns = np.zeros(box.shape, int), np.zeros(box.shape, int)
+    integers, inverse = [], []
+    for block, j, derivative in zip(head.blocks, head.inverse, derivatives, strict=True):
+        w = block.take(box)
+        a, b = np.frexp(w)[1] - 1 - bits, -np.frexp(total(derivative) @ w)[1]
+        rows[block.unknown, block.mode], columns[block.unknown, block.mode] = a, b
+        unit = np.ldexp(1.0, a[:, None] + b)
+        integers.append(np.rint(j / unit))
+        inverse.append(integers[-1] * unit)
+    if not all((np.abs(j) < 2.0**62).all() for j in integers):
+        raise Unproved("the derivative is nearly singular")
+    count = max(1 + int(np.flatnonzero(j.any(axis=(1, 2))).max(initial=0)) for j in integers)
+    used = np.any([block.chosen for block in head.blocks], axis=0)
+    record = encoding.inverse(rows[used], columns[used], [j[:count] for j in integers])
+    return Head(head.tube, head.m, head.blocks, [j[:count] for j in inverse]), record
+
+
+def _radii(head: Head, tail: Tail, z1: Rows, weights: Array, q: float) -> tuple[float, float]:
+    """r and R, between the roots of the radii polynomials."""
+    own = weights[z1.unknown, None]
+    y = np.append(head.y(q), tail.y(head.m, q))[:, None] / own
+    deltas = changes(head.tube, q, weights, RADII)
+    factors = zip(head.z2(q), tail.z2(head.m, q), deltas, strict=True)
+    z2 = sum(np.vstack([inner, outer]) @ delta for inner, outer, delta in factors) / own
+    slope = z1.gain @ weights[:, None] / own + Z1_MARGIN + Z2_FACTOR * z2
+    feasible = RADII[(Y_FACTOR * y + Y_FLOOR + slope * RADII < RADII).all(axis=0)]
+    if not len(feasible):
+        raise Unproved("the residual is too large for the size of the inverse", 0.6)
+    # Above the least radius there is slack, which bounds the derivatives (Lemma 14).
+    return float(feasible[min(6, len(feasible) // 3)]), float(feasible[-1])

@@ -1,0 +1,58 @@
+"""What the user pinned, turned into the choices of each kind of segment."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ..numerics.arrays import Array
+from ..problem import Numerics
+from .segment import Choices
+
+#: The degrees of the curve and of J when they are not pinned. Unneeded terms are dropped.
+DEGREE, INVERSE_DEGREE = 20, 6
+#: The relative accuracy of a centre, in the norm of the proof.
+TOLERANCE = 1e-13
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The pinned choices, the unknowns' names for the weights, and the limit on modes."""
+
+    numerics: Numerics
+    names: tuple[str, ...]
+    max_modes: int
+
+    @property
+    def q(self) -> float:
+        """The largest exponent that a segment may use."""
+        return float(self.numerics.q or Fraction(3, 2))
+
+    @property
+    def degree(self) -> int:
+        """The degree of a plain segment's curve."""
+        return self.numerics.degree or DEGREE
+
+    @property
+    def tolerance(self) -> float:
+        """The accuracy of a plain segment's points: a low degree has no use for the best."""
+        return max(TOLERANCE, 10.0 ** -(8 + self.degree))
+
+    def choices(self, surplus: float = 1.0) -> Choices:
+        """For a plain segment or a state."""
+        pins = self.numerics
+        return Choices(
+            (pins.q,) if pins.q else (Fraction(3, 2), Fraction(5, 4), Fraction(9, 8)),
+            min(INVERSE_DEGREE, self.degree - 1)
+            if pins.inverse_degree is None
+            else pins.inverse_degree,
+            pins.modes,
+            max(self.max_modes, pins.modes or 0),
+            np.array([(pins.weights or {}).get(name, np.nan) for name in self.names]),
+            surplus,
+        )
+
+    def junction_choices(self, unknowns: Array) -> Choices:
+        """For a window or a crossing. Its q is the largest, as its ends lie in plain balls."""
+        free, plain = np.full(len(unknowns), np.nan), self.choices()
+        return Choices(plain.exponents[:1], INVERSE_DEGREE, plain.modes, plain.max_modes, free)

@@ -1,0 +1,1 @@
+"""Finding a bifurcation diagram in floats. Nothing here is proved."""
