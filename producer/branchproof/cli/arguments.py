@@ -1,0 +1,141 @@
+"""The commands and their options."""
+
+from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from pathlib import Path
+
+from .. import __version__
+
+OVERVIEW = """\
+Prove bifurcation diagrams and steady states of reaction-diffusion systems in one dimension.
+
+A first session:
+  branchproof init model.toml       write a problem file, then edit it
+  branchproof explore model.toml    draw the diagram in floating point, to choose a range
+  branchproof prove model.toml      prove it, and write the certificate model.bcert
+  branchproof plot model.bcert      verify the certificate, and draw model.png
+"""
+PROVE_STATUSES = """\
+exit status:
+  0    all that was asked is proved, and the checker agreed
+  1    there are gaps: each is named, and whatever is proved is written
+  2    bad input
+  3    internal error, a full disk or a lost worker
+  130  interrupted
+
+After an interruption, the same command resumes from the segments already made.
+"""
+CHECKED_STATUSES = """\
+exit status:
+  0  done
+  1  the certificate's proof does not hold, and nothing is written
+  2  bad input
+  3  internal error
+"""
+
+
+def _jobs(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 5 and 1 <= int(text) <= 4096):
+        raise ArgumentTypeError("expected a whole number from 1 to 4096")
+    return int(text)
+
+
+def _output(command: ArgumentParser, metavar: str, meaning: str) -> None:
+    command.add_argument("-o", "--output", type=Path, metavar=metavar, help=meaning)
+
+
+def _cores(command: ArgumentParser) -> None:
+    command.add_argument(
+        "-j", "--jobs", type=_jobs, metavar="N", help="processes to use (default: one a core)"
+    )
+
+
+def parser() -> ArgumentParser:
+    """The parser of the whole command line. `command` names a module of this package."""
+    top = ArgumentParser(
+        prog="branchproof", description=OVERVIEW, formatter_class=RawDescriptionHelpFormatter
+    )
+    top.add_argument("--version", action="version", version=f"branchproof {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def add(name: str, summary: str, details: str = "", statuses: str = "") -> ArgumentParser:
+        return commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.\n{details}",
+            epilog=statuses,
+            formatter_class=RawDescriptionHelpFormatter,
+        )
+
+    def checked(name: str, summary: str, details: str = "") -> ArgumentParser:
+        command = add(
+            name, summary, f"The certificate is verified first.{details}", CHECKED_STATUSES
+        )
+        command.add_argument("certificate", type=Path, metavar="FILE.bcert")
+        _cores(command)
+        return command
+
+    init = add("init", "write a commented problem file to start from", "It never overwrites.")
+    init.add_argument(
+        "problem",
+        type=Path,
+        nargs="?",
+        default=Path("problem.toml"),
+        metavar="PROBLEM.toml",
+        help="the file to write (default: problem.toml)",
+    )
+
+    explore = add("explore", "draw the diagram in floating point, without proof")
+    explore.add_argument("problem", type=Path, metavar="PROBLEM.toml")
+    _output(explore, "FIGURE", "a .png, .svg or .pdf file (default: PROBLEM-unproved.png)")
+
+    prove = add(
+        "prove",
+        "prove a problem, write its certificate and print the theorem",
+        statuses=PROVE_STATUSES,
+    )
+    prove.add_argument("problem", type=Path, metavar="PROBLEM.toml")
+    _output(prove, "OUT.bcert", "the certificate (default: PROBLEM.bcert)")
+    _cores(prove)
+    prove.add_argument(
+        "--scheduler", metavar="ADDRESS", help="prove and check on this Dask scheduler's workers"
+    )
+    prove.add_argument(
+        "--json", action="store_true", help="print the verdict, gaps and remarks as one JSON object"
+    )
+
+    plot = checked(
+        "plot",
+        "draw a certificate's diagram, profiles or bounds",
+        "\nThe default is the diagram, or the named states if there is no diagram.",
+    )
+    _output(plot, "FIGURE", "a .png, .svg or .pdf file (default: beside the certificate, as PNG)")
+    what = plot.add_mutually_exclusive_group()
+    what.add_argument("--at", metavar="NAME=VALUE", help="draw the profiles at a parameter value")
+    what.add_argument(
+        "--states", nargs="*", metavar="NAME", help="draw these named states (default: all)"
+    )
+    what.add_argument("--branch", type=int, metavar="N", help="draw r, R and m along this branch")
+    plot.add_argument(
+        "--title", metavar="TEXT", help="in place of the problem's title; '' for none"
+    )
+
+    report = checked("report", "write the theorem and a clickable diagram as one offline HTML page")
+    _output(report, "PAGE.html", "the page (default: FILE.html)")
+
+    export = checked("export", "write a certificate's results as CSV, NumPy, JSON or LaTeX")
+    _output(export, "OUT", "a .csv, .npz, .json or .tex file (default: FILE with that suffix)")
+    export.add_argument(
+        "--format",
+        choices=("csv", "npz", "json", "tex"),
+        help="csv: branches or profiles; npz: both, as NumPy arrays; json: the certificate; "
+        "tex: the theorem (default: the output's suffix, or csv)",
+    )
+    what = export.add_mutually_exclusive_group()
+    what.add_argument("--at", metavar="NAME=VALUE", help="take the profiles at a parameter value")
+    what.add_argument(
+        "--states", nargs="*", metavar="NAME", help="take these named states (default: all)"
+    )
+
+    inspect = add("inspect", "summarise a certificate without verifying it")
+    inspect.add_argument("certificate", type=Path, metavar="FILE.bcert")
+    return top

@@ -1,0 +1,36 @@
+"""`branchproof prove`."""
+
+import json
+from argparse import Namespace
+from dataclasses import asdict
+
+import branchcheck
+
+from .. import runner
+from ..reading import load_problem
+from .console import say, warn
+from .paths import output_for
+
+
+def run(options: Namespace) -> int:
+    """Print the theorem, then each gap and remark."""
+    problem = load_problem(options.problem)
+    output = output_for(options.problem, options.output, ".bcert")
+    outcome = runner.run(
+        problem, output, jobs=options.jobs, scheduler=options.scheduler, progress=True
+    )
+    verdict, gaps = outcome.verdict, outcome.gaps
+    if options.json:
+        result = {"file": str(output), **verdict} if verdict else {"file": None, "verdict": None}
+        say(json.dumps(result | {"gaps": [*map(asdict, gaps)], "remarks": outcome.remarks}))
+    else:
+        lines = [branchcheck.statement(verdict), ""] if verdict else []
+        lines += [f"gap: {gap}" for gap in gaps]
+        lines += [f"remark: {remark}" for remark in outcome.remarks]
+        lines += [f"Verified, and written to {output}"] if verdict else []
+        say("\n".join(lines))
+    if not verdict:
+        warn("nothing could be proved, so no certificate was written")
+    elif gaps:
+        warn(f"the proof is incomplete: {len(gaps)} gap(s); {output} holds the part that is proved")
+    return 0 if verdict and not gaps else 1
