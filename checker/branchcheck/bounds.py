@@ -112,7 +112,7 @@ def row_bounds(model: Model, seg: Segment) -> list[Row]:
     f = list(map(value, seg.g, seg.h))
     B = [[value(dg[e][j], dh[e][j] if j < scalars else {}) for j in unknowns] for e in unknowns]
     D = [[ZERO] * scalars + [evaluate(p, seg.known) for p in row[scalars:]] for row in dh]
-    M = max(m, *(x.modes for row in [f, *B] for x in row))  # B holds C in the scalars' columns
+    M = max(16, 2 * m, *(x.modes for row in [f, *B] for x in row))
     falls, kappas = decay(q, M + 1), [kappa * (n * n) for n in range(M + 1)]
     W = [[x * weight for x in falls] for weight in map(arb, w)]
     psi = [psi_row(q, n).min(alpha) if n <= 512 else psi_from(q, 512) for n in range(M)]
