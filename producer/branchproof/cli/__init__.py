@@ -9,7 +9,7 @@ from importlib import import_module
 
 from ..errors import InputError
 from .arguments import parser
-from .console import warn
+from .console import Refusal, warn
 
 DEBUG = "BRANCHPROOF_TRACEBACK"
 
@@ -43,6 +43,8 @@ def _is_accident(error: BaseException) -> bool:
 def _explain(error: BaseException) -> tuple[int, str]:
     """The exit status for a failure, and what to tell the user."""
     detail = " ".join(str(error).split())
+    if isinstance(error, Refusal):
+        return 1, str(error)
     if isinstance(error, InputError):
         return 2, str(error)
     if isinstance(error, KeyboardInterrupt):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from .. import __version__
 
+FORMATS = ("csv", "npz", "json", "tex")
 OVERVIEW = """\
 Prove bifurcation diagrams and steady states of reaction-diffusion systems in one dimension.
 
@@ -126,7 +127,7 @@ def parser() -> ArgumentParser:
     _output(export, "OUT", "a .csv, .npz, .json or .tex file (default: FILE with that suffix)")
     export.add_argument(
         "--format",
-        choices=("csv", "npz", "json", "tex"),
+        choices=FORMATS,
         help="csv: branches or profiles; npz: both, as NumPy arrays; json: the certificate; "
         "tex: the theorem (default: the output's suffix, or csv)",
     )

@@ -5,6 +5,10 @@ import sys
 from typing import TextIO
 
 
+class Refusal(Exception):
+    """A command has nothing to show, through no fault of its input. Its status is 1."""
+
+
 def say(text: str) -> None:
     """Print a result. If its reader has gone, the command still finishes, with its own status."""
     try:

@@ -1,0 +1,62 @@
+"""Matplotlib figures that ignore the user's settings, and give the same bytes every time."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from ..errors import InputError
+
+_STYLE = {
+    "font.size": 9,
+    "axes.labelsize": 10,
+    "axes.linewidth": 0.7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.limits": (-4, 5),
+    "figure.titlesize": 10,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "branchproof",
+}
+_UNDATED: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
+
+
+class Sheet(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png", dpi=120)
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """The settings under which figures are made and rendered."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def figure_format(path: Path) -> str:
+    """The format that a file's suffix asks for."""
+    if (kind := path.suffix.lower().removeprefix(".")) not in _UNDATED:
+        raise InputError(f"cannot write {path}: a figure's name must end in .png, .svg or .pdf")
+    return kind
+
+
+def render(figure: Figure, kind: str, dpi: int = 300) -> bytes:
+    """The figure as a file."""
+    buffer = io.BytesIO()
+    with house_style():
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=_UNDATED[kind])
+    return buffer.getvalue()

@@ -1,0 +1,17 @@
+"""Reading the bytes of a certificate."""
+
+from pathlib import Path
+
+from ..errors import InputError
+
+#: The format's limit on a file's size.
+MAX_BYTES = 256 * 2**20
+
+
+def read_certificate(path: Path) -> bytes:
+    """The file's bytes. Of a file over the limit, just enough is read to show that it is."""
+    try:
+        with path.open("rb") as stream:
+            return stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None

@@ -1,0 +1,180 @@
+"""A certificate together with the checker's verdict on those very bytes.
+
+Whatever is drawn or exported as proved is read from one of these.
+"""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import msgpack
+import numpy as np
+
+import branchcheck
+
+from ..errors import InputError
+from ..problem import MeasureTerm
+from ..progress import Progress
+from ..workers import workers
+from .centres import Json, Piece, Series, decode
+from .cosines import padded, rounding
+from .results import Bifurcation, Branch, Fold, State, enclosure
+
+
+@dataclass(frozen=True)
+class Verified:
+    """The bytes, and what the checker said of them."""
+
+    data: bytes
+    verdict: Json
+
+    def __post_init__(self) -> None:
+        digest = hashlib.sha256(self.data).hexdigest()
+        if (self.verdict["verdict"], self.verdict["sha256"]) != ("verified", digest):
+            raise ValueError("the verdict does not say that these bytes are verified")
+
+    @cached_property
+    def content(self) -> Json:
+        """The certificate's map."""
+        content: Json = msgpack.unpackb(self.data)
+        return content
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The components' names."""
+        return tuple(self.verdict["model"]["components"])
+
+    @property
+    def parameter(self) -> str | None:
+        """The free parameter's name, if there is a diagram."""
+        return self.verdict["diagram"]["parameter"] if self.verdict["diagram"] else None
+
+    @property
+    def length(self) -> float:
+        """L."""
+        model = self.content["model"]
+        return float(Fraction(model["length"])) * (math.pi if model["pi"] else 1)
+
+    @cached_property
+    def measure(self) -> tuple[MeasureTerm, ...]:
+        """The terms of the measure."""
+        return tuple(
+            MeasureTerm(x["component"], Fraction(x["coefficient"]), Fraction(x["position"]))
+            for x in self.content["measure"]
+        )
+
+    @cached_property
+    def segments(self) -> list[Piece]:
+        """The diagram's segments, neither reflected nor reversed."""
+        diagram, count = self.content["diagram"], len(self.components)
+        return [decode(x, i, count) for i, x in enumerate(diagram["segments"] if diagram else ())]
+
+    @cached_property
+    def pieces(self) -> list[tuple[Piece, ...]]:
+        """The pieces of each branch, in order."""
+        diagram = self.content["diagram"]
+        return [
+            tuple(
+                self.segments[use["segment"]].oriented(use["mirror"], use["reverse"])
+                for use in branch["pieces"]
+            )
+            for branch in (diagram["branches"] if diagram else ())
+        ]
+
+    @cached_property
+    def branches(self) -> tuple[Branch, ...]:
+        """The branches, numbered as in the theorem."""
+        return tuple(
+            Branch(
+                index=index,
+                parameter=enclosure(x["parameter"]),
+                closed=x["closed"],
+                constant=x["constant"],
+                positive=tuple(x["positive"]),
+                _pieces=self.pieces[index],
+                _measure=self.measure,
+            )
+            for index, x in enumerate(self.verdict["branches"])
+        )
+
+    @property
+    def bifurcations(self) -> tuple[Bifurcation, ...]:
+        """The bifurcations, by ascending parameter."""
+        return tuple(
+            Bifurcation(
+                parameter=enclosure(x["parameter"]),
+                measure=enclosure(x["measure"]),
+                parent=x["parent"],
+                child=x["child"],
+            )
+            for x in self.verdict["bifurcations"]
+        )
+
+    @property
+    def folds(self) -> tuple[Fold, ...]:
+        """The folds, by ascending parameter."""
+        return tuple(
+            Fold(
+                parameter=enclosure(x["parameter"]),
+                measure=enclosure(x["measure"]),
+                branch=x["branch"],
+            )
+            for x in self.verdict["folds"]
+        )
+
+    def named_states(self, names: Sequence[str] = ()) -> tuple[State, ...]:
+        """The states with these names, or all that have one."""
+        known = {x["name"]: x for x in self.verdict["states"]}
+        for name in names:
+            if name not in known:
+                there = ", ".join(map(repr, known)) or "none"
+                raise InputError(f"the certificate has no state {name!r}; it has {there}")
+        return tuple(
+            self._state(x, x["name"], x["parameters"], x["measure"])
+            for x in (known[name] for name in names or known)
+        )
+
+    def level_states(self) -> tuple[State, ...]:
+        """The distinct states at the parameter value that the checker was asked about."""
+        at, diagram = self.verdict["at"], self.verdict["diagram"]
+        named = {x["name"]: x["parameters"] for x in self.verdict["states"]}
+        on_branch = diagram["parameters"] | {at["name"]: at["parameter"]} if diagram else {}
+        return tuple(
+            self._state(x, x["state"], named.get(x["state"], on_branch), measure)
+            for x, measure in zip(at["states"], at["measures"], strict=True)
+        )
+
+    def _state(self, x: Json, name: str | None, parameters: Json, measure: list[str]) -> State:
+        return State(
+            name=name,
+            branch=x.get("branch"),
+            parameters={key: Fraction(value) for key, value in parameters.items()},
+            measure=enclosure(measure),
+            nonconstant=x["nonconstant"],
+            positive=tuple(x["positive"]),
+            _components={key: _series(profile) for key, profile in x["profile"].items()},
+            _length=self.length,
+        )
+
+
+def _series(profile: Json) -> Series:
+    low, high = np.array([enclosure(ends) for ends in profile["cosines"]]).reshape(-1, 2).T
+    table = (low + high)[None] / 2
+    spread = float((high - low).sum()) / 2
+    return Series(table, padded(spread + float(profile["remainder"]) + rounding(table)))
+
+
+def verify(
+    data: bytes, at: tuple[str, Fraction] | None, jobs: int | None, progress: bool
+) -> Verified:
+    """Run the checker. It raises Rejected or Malformed unless the proof holds."""
+    try:
+        with workers(jobs, None) as executor, Progress(progress).counter("checking") as tell:
+            return Verified(data, branchcheck.verify(data, at=at, executor=executor, progress=tell))
+    except branchcheck.Malformed as failure:
+        if at and failure.place == "at":
+            raise InputError(f"{at[0]!r} is not a parameter that the certificate varies") from None
+        raise
