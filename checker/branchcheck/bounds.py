@@ -1,146 +1,132 @@
 """Y, Z1 and Z2 of a segment, row by row (Lemma 11, with the rational κ of Lemma 26)."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from operator import mul
+from collections.abc import Iterator
+from itertools import chain
+from math import prod
+from operator import mul, truediv
 
 from flint import arb, arb_mat, fmpq
 
-from .equations import Model
-from .estimates import decay, nu, psi_from, psi_row
+from .equations import Polynomial, derivative
+from .estimates import decay, psi_from, psi_row, two_sided
 from .failures import expect
-from .polynomials import Polynomial, derivative, majorant
-from .products import Factor, Place, product_bound
+from .products import TWO, Place, product_bound
+from .reader import Json
 from .segments import Segment
-from .series import ONE, ZERO, Series, constant, dot, evaluate
+from .series import ONE, ZERO, Series, constant, dot
 
 Matrix = list[list[Series]]
-
-
-@dataclass(frozen=True)
-class Row:
-    """The bounds in the row `place`. A field's last row holds for all later ones too."""
-
-    place: Place
-    Y: arb
-    Z1: arb
-    Z2: list[arb]  # at r and at R
 
 
 def degree(p: Polynomial, degrees: list[int]) -> int:
     return max((sum(degrees[i] for i in monomial) for monomial in p), default=0)
 
 
-def limit_work(polynomials: Iterable[Polynomial], known: list[Series]) -> None:
-    """Refuse to evaluate polynomials whose terms could have more than 2^34 bits in all."""
-    bits = [x.mass.bit_length() + x.unit.height_bits() for x in known]
-    rows, modes, total = [len(x.rows) - 1 for x in known], [x.modes - 1 for x in known], 0
-    for p in polynomials:
-        digits = 256 + degree(p, bits) + sum(c.height_bits() for c in set(p.values()))
-        total += len(p) * (degree(p, rows) + 1) * (degree(p, modes) + 1) * digits
-    expect(total <= 2**34, "the series of this segment are too large")
+def storage(p: Polynomial, values: list[Series]) -> int:
+    """A generous count of the bits in all the terms of P(values)."""
+    bits = 256 + degree(p, [x.mass().bit_length() + x.unit.height_bits() for x in values])
+    bits += sum(d.bit_length() for d in {c.q for c in p.values()})
+    bits += max((c.height_bits() for c in p.values()), default=0)
+    rows = 1 + degree(p, [len(x.rows) - 1 for x in values])
+    return len(p) * rows * (1 + degree(p, [x.modes - 1 for x in values])) * bits
 
 
-def nonlinear(seg: Segment, ps: list[Polynomial], drift: arb) -> arb_mat:
+def evaluate(p: Polynomial, values: list[Series]) -> Series:
+    """P(values), by Horner's rule."""
+    heads, free = sorted({m[0] for m in p if m}), constant(p.get((), 0))
+    rests = ({m[1:]: c for m, c in p.items() if m[:1] == (i,)} for i in heads)
+    products = [(values[i], evaluate(rest, values)) for i, rest in zip(heads, rests)]
+    return dot([(ONE, free), *products]) if products else free
+
+
+def majorant(p: Polynomial, values: list[arb]) -> arb:
+    """|P|(values) of Lemma 7."""
+    return sum((prod((values[i] for i in m), start=arb(abs(c))) for m, c in p.items()), arb(0))
+
+
+def nonlinear(seg: Segment, ps: list[Polynomial], drift: arb) -> Iterator[list[arb]]:
     """For each P: the two terms that Lemma 26 adds to Y and to Z1, then Δ^P(r) and Δ^P(R)."""
-    alpha, centre = psi_from(seg.q, 0), [nu(x.bounds(), seg.q) for x in seg.known]
-    balls = [[x + alpha * r * w for x, w in zip(centre, [*seg.weights, 0])] for r in seg.radii]
-    rows = []
+    q, w, alpha = seg.raw["q"], seg.raw["weights"], psi_from(seg.raw["q"], 0)
+    nu = [two_sided([*map(truediv, x.bounds(), decay(q, x.modes + 1)[1:])]) for x in seg.known]
+    wider = [[x + alpha * rho * wj for x, wj in zip(nu, [*w, 0])] for rho in seg.raw["radii"]]
     for p in ps:
-        slopes = [(w, derivative(p, j)) for j, w in enumerate(seg.weights)]
-        base, *moved = (sum(majorant(d, x) * w for w, d in slopes) for x in [centre, *balls])
-        rows.append(
-            [drift * majorant(p, centre), drift * base, *((x - base) / alpha for x in moved)]
-        )
-    return arb_mat(rows)
+        slopes = [derivative(p, j) for j in range(len(w))]
+        base, *moved = (sum(majorant(d, x) * wj for d, wj in zip(slopes, w)) for x in [nu, *wider])
+        yield [drift * majorant(p, nu), drift * base, *((x - base) / alpha for x in moved)]
 
 
 def spread(seg: Segment, row: list[Series], first: int, count: int) -> list[arb]:
     """Σ_j Σ_{|k| ≥ first} ⟨row_j⟩_{n−k} w_j/ω_k over the fields j, for n < count."""
-    total = dot([(constant(w), x.magnitude()) for w, x in zip(seg.weights, row)][seg.scalars :])
-    bits = 64 + 8 * (count + total.modes).bit_length()
-    above = [int((x * 2**bits).upper().ceil().fmpz()) for x in decay(seg.q, count + total.modes)]
-    return padded(dot([(total, Series([[0] * first + above[first:]], fmpq(1, 2**bits)))]), count)
-
-
-def padded(x: Series, count: int) -> list[arb]:
-    """⟨x⟩_n for n < count."""
-    return (x.bounds() + [arb(0)] * count)[:count]
+    terms = [(constant(w), x.magnitude()) for w, x in zip(seg.raw["weights"], row)]
+    total = dot(terms[len(seg.constraints) :])
+    falls, scale = decay(seg.raw["q"], count + total.modes), 2**32 * (count + total.modes) ** 8
+    above = [0] * first + [int((x * scale).upper().ceil().fmpz()) for x in falls[first:]]
+    return dot([(total, Series([above], fmpq(1, scale)))]).bounds(count=count)[:count]
 
 
 def low_rows(
     seg: Segment, f: list[Series], B: Matrix, D: Matrix, kappa: fmpq, W: list[list[arb]]
 ) -> Iterator[tuple[arb, arb]]:
     """⟨J F⟩ and ⟨I − J DF^m⟩ W, class by class."""
-    m, count, unit = seg.m, len(f), arb(seg.radii[0]) / 2**20
-    picks = [[e * m + n for e, n in block.places] for block in seg.J]
-    F = [Factor(pick, [-1] * len(pick), [1 / unit]) for pick in picks]
+    m, unit = seg.raw["modes"], arb(seg.raw["radii"][0]) / 2**20
     # With its modes n ≥ 1 halved, a constraint gives a row of DF by the same formula as B does.
     halved = [[x.scaled([2] + [1] * m, fmpq(1, 2)) for x in row] for row in seg.constraints]
-    ones, squares = Series([[1] * m], fmpq(1)), Series([[n * n for n in range(m)]], -kappa)
-    pool = []  # for each e and j: B_ej in 2m places, then the diagonal B_{ej,0} − κ_n D_ej in 2m
-    for row, diffusion in zip(halved + B[seg.scalars :], D):
-        for b, d in zip(row, diffusion):
-            pool += [b, dot([(b.mode(0), ones), (d, squares)])]
-    DF = []
+    ones, squares = Series([[1] * m]), Series([[n * n for n in range(m)]], -kappa)
+    pool, F, DF = [], [], []  # for each e and j, in 2m places each: B_ej, and B_{ej,0} − κ_n D_ej
+    for b, d in zip(chain(*halved, *B[len(halved) :]), chain(*D), strict=True):
+        pool += [b, dot([(b.mode(0), ones), (d, squares)])]
     for block in seg.J:
-        rows = [(4 * m * count * e, n) for e, n in block.places]
+        rows = [(4 * m * len(f) * e, n) for e, n in block.places]
         columns = [(4 * m * j, k) for j, k in block.places]
         first = [e + j + (abs(n - k) or 2 * m + n) for e, n in rows for j, k in columns]
         second = [e + j + n + k if k else -1 for e, n in rows for j, k in columns]
-        DF.append(Factor(first, second, [W[j][k] for j, k in block.places]))
+        DF.append((first, second, [W[j][k] for j, k in block.places]))
+        F.append(([e * m + n for e, n in block.places], [-1] * len(rows), [1 / unit]))
     Y = [x * unit for x in product_bound(seg.J, F, f, m, W, None)]
-    return zip(Y, product_bound(seg.J, DF, pool, 2 * m, W, seg.cut), strict=True)
+    return zip(Y, product_bound(seg.J, DF, pool, 2 * m, W, seg.raw["cut"]), strict=True)
 
 
-def row_bounds(model: Model, seg: Segment) -> list[Row]:
-    """Lemma 11: the rows below m, then the rows m to M of every field."""
-    q, m, w, scalars = seg.q, seg.m, seg.weights, seg.scalars
-    alpha, unknowns = psi_from(q, 0), range(len(w))
-    kappa = ((arb(1) if model.pi else arb.pi()) / model.length) ** 2
-    rational = kappa.mid().fmpq()
+def row_bounds(model: Json, seg: Segment) -> dict[Place, list[arb]]:
+    """[Y, Z1, Z2(r), Z2(R)] in each row. The last row M of a field holds for all later ones too."""
+    q, m, w, scalars = seg.raw["q"], seg.raw["modes"], seg.raw["weights"], len(seg.constraints)
+    kappa, unknowns = ((arb(1) if model["pi"] else arb.pi()) / model["length"]) ** 2, range(len(w))
     dg, dh = ([[derivative(p, j) for j in unknowns] for p in ps] for ps in (seg.g, seg.h))
-    limit_work([p for ps in [seg.g, seg.h, *dg, *dh] for p in ps], seg.known)
+    size = sum(storage(p, seg.known) for ps in [seg.g, seg.h, *dg, *dh] for p in ps if p)
+    expect(size <= 2**34, "the series of this segment are too large")
 
-    def value(g: Polynomial, h: Polynomial) -> Series:
-        """g − κ h at the centre."""
+    def value(g: Polynomial, h: Polynomial) -> Series:  # g − κ h at the centre
         x, y = evaluate(g, seg.known), evaluate(h, seg.known)
-        return (
-            dot([(ONE, x), (ONE, y.scaled([n * n for n in range(y.modes)], -rational))]) if h else x
-        )
+        y = y.scaled([n * n for n in range(y.modes)], -kappa.mid().fmpq())
+        return dot([(ONE, x), (ONE, y)]) if y.support else x
 
-    f = list(map(value, seg.g, seg.h))
+    f = list(map(value, seg.g, seg.h))  # B holds C in the scalars' columns
     B = [[value(dg[e][j], dh[e][j] if j < scalars else {}) for j in unknowns] for e in unknowns]
     D = [[ZERO] * scalars + [evaluate(p, seg.known) for p in row[scalars:]] for row in dh]
     M = max(16, 2 * m, *(x.modes for row in [f, *B] for x in row))
     falls, kappas = decay(q, M + 1), [kappa * (n * n) for n in range(M + 1)]
     W = [[x * weight for x in falls] for weight in map(arb, w)]
-    psi = [psi_row(q, n).min(alpha) if n <= 512 else psi_from(q, 512) for n in range(M)]
+    psi = [psi_row(q, n).min(psi_from(q, 0)) if n <= 512 else psi_from(q, 512) for n in range(M)]
     psi = list(map(mul, [*psi, psi_from(q, M)], falls))  # ψ_n/ω_n
-    G, H = nonlinear(seg, seg.g, arb(0)), nonlinear(seg, seg.h, kappa.rad() / kappa)
-
-    def row(i: int, n: int, Y: arb, Z1: arb, y: list[arb]) -> Row:
-        return Row(
-            (i, n), (Y + y[0]) / W[i][n], (Z1 + y[1]) / W[i][n], [x / W[i][n] for x in y[2:]]
-        )
-
-    result, low = [], low_rows(seg, f, B, D, rational, W)
-    z, g, h = [spread(seg, B[e], m, m) for e in unknowns], G.tolist(), H.tolist()
+    g, h = list(nonlinear(seg, seg.g, arb(0))), list(nonlinear(seg, seg.h, kappa.rad() / kappa))
+    result, low = {}, low_rows(seg, f, B, D, kappa.mid().fmpq(), W)
+    z = [spread(seg, row, m, m) for row in B]
     for block in seg.J:
         y = [[(a + kappas[n] * b) * psi[n] for a, b in zip(g[e], h[e])] for e, n in block.places]
-        gains = block.gain([[z[e][n], *terms] for (e, n), terms in zip(block.places, y)])
-        for (i, n), (high, *terms), (Y, Z1) in zip(block.places, gains, low):
-            result.append(row(i, n, Y, Z1 + high, terms))
-    K = arb_mat([[x.bounds()[0] for x in entries] for entries in seg.K])
-    g, h = (K * G).tolist(), (K * H).tolist()
+        y = [[z[e][n], *row] for (e, n), row in zip(block.places, y)]
+        y = [[TWO**b * x for x in row] for b, row in zip(block.b, y)]
+        gains = zip(block.a, (block.magnitude * arb_mat(y)).tolist())  # ⟨J⟩ z and ⟨J⟩ y
+        for place, (a, row), (Y, Z1) in zip(block.places, gains, low):
+            high, y0, y1, *Z2 = (TWO**a * x for x in row)
+            result[place] = [Y + y0, Z1 + high + y1, *Z2]
+    K = arb_mat([[x.bounds()[0] for x in row] for row in seg.K])
+    g, h = (K * arb_mat(g)).tolist(), (K * arb_mat(h)).tolist()
     for i in unknowns[scalars:]:
-        Kf = padded(dot(zip(seg.K[i], f)), M + 1)
-        KB = [dot(zip(seg.K[i], column)) for column in zip(*B)]
-        KC = padded(dot((constant(w[j]), KB[j].magnitude()) for j in range(scalars)), M + 1)
+        Kf, *KB = (dot(zip(seg.K[i], column)) for column in [f, *zip(*B)])
+        KC = dot((constant(w[j]), KB[j].magnitude()) for j in range(scalars)).bounds(count=M + 1)
         KD = [dot([(ONE, constant(-(i == j))), *zip(seg.K[i], d)]) for j, d in enumerate(zip(*D))]
         diagonal, reach = sum(x.bounds()[0] * wj for x, wj in zip(KD, w)), spread(seg, KB, 0, M + 1)
-        for n in range(m, M + 1):
-            terms = [(a / kappas[n] + b) * psi[n] for a, b in zip(g[i], h[i])]
+        for n, residual in enumerate(Kf.bounds(count=M + 1)[m:], start=m):
+            y0, y1, *Z2 = ((a / kappas[n] + b) * psi[n] for a, b in zip(g[i], h[i]))
             Z1 = diagonal * falls[n] + (reach[n] + KC[n]) / kappas[n]
-            result.append(row(i, n, Kf[n] / kappas[n], Z1, terms))
-    return result
+            result[i, n] = [residual / kappas[n] + y0, Z1 + y1, *Z2]
+    return {(i, n): [x / W[i][n] for x in row] for (i, n), row in result.items()}

@@ -1,138 +1,127 @@
 """Branches, bifurcations and folds: items 5 to 8 of format.md's "What a checker verifies"."""
 
-from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
+from itertools import combinations
 
-from flint import fmpq
+from flint import arb, fmpq
 
-from .decimals import above, below, enclosure
 from .estimates import sup_factor
 from .failures import inside, require
-from .joints import require_glued, require_meeting
 from .pieces import Piece, primary
-from .points import Point, hull
-
-Json = dict[str, Any]
-Found = list[tuple[Point, Json]]
-ENDS = [(fmpq(s), fmpq(s)) for s in (-1, 1)]
-
-
-def positive(file: Json, pieces: list[Piece]) -> list[str]:
-    names = file["model"]["components"]
-    return [name for i, name in enumerate(names) if all(piece.positive[i] for piece in pieces)]
+from .points import Point
+from .reader import Json
+from .signs import UNIT, enclose
+from .wording import enclosure
 
 
-def error(pieces: list[Piece]) -> str:
-    """A bound of the distance from the centre, in λ and in each component's sup norm (Lemma 1)."""
-    return above(max((sup_factor(p.raw["q"]) * max(p.errors)).upper().fmpq() for p in pieces))
+def oriented(piece: Piece, use: Json) -> Piece:
+    """Lemma 20."""
+    signs, direction = [1, -1 if use["mirror"] else 1] * 2048, -1 if use["reverse"] else 1
+    centre, levels = [x.scaled(signs) for x in piece.centre], piece.levels[::direction]
+    tangent = [x.scaled(signs, direction) for x in piece.tangent]
+    return replace(piece, centre=centre, tangent=tangent, levels=levels, direction=direction)
 
 
-def listed(file: Json, found: Found, what: str) -> list[Json]:
+def face(piece: Piece, s: int) -> tuple[dict[tuple[int, int], fmpq], fmpq]:
+    """τ(s) and τ(s)·C(s), divided by the sum of the absolute values of τ(s)."""
+    tau = {(i, n): c for i, x in enumerate(piece.tangent) for n, c in enumerate(x.at(s)) if c != 0}
+    centre = {(i, n): c for i, x in enumerate(piece.centre) for n, c in enumerate(x.at(s))}
+    total = sum(map(abs, tau.values()))
+    tau = {place: c / total for place, c in tau.items()}
+    return tau, sum((c * centre.get(place, 0) for place, c in tau.items()), fmpq(0))
+
+
+def radii(piece: Piece, which: int) -> list[fmpq]:
+    """r w (for 0) or R w (for 1), for each unknown of the segment."""
+    return [piece.raw["radii"][which] * w for w in piece.raw["weights"]]
+
+
+def require_glued(first: Piece, second: Piece) -> None:
+    """The hypotheses of Lemma 21."""
+    a, b = face(first, first.direction), face(second, -second.direction)
+    require(a[0] == b[0], "the functionals at the joint are not positive multiples (Lemma 21)")
+    require(a[1] == b[1], "the centres at the joint are on different levels (Lemma 21)")
+    last, start = first.end(1), second.end(-1)
+    ahead = first.raw["kind"] == "plain" and start.within(replace(last, errors=radii(first, 1)))
+    back = second.raw["kind"] == "plain" and last.within(replace(start, errors=radii(second, 1)))
+    require(ahead or back, "neither end of the joint is within R of a plain piece's (Lemma 21)")
+
+
+def require_meeting(crossing: Piece, window: Piece) -> None:
+    """The hypotheses of Lemma 19, for the segments as they are in the file."""
+    same = all(crossing.raw[key] == window.raw[key] for key in ("parent", "pivot"))
+    require(same, "the crossing and its window differ in parent sets or pivot")
+    balls, errors = [x.at(arb(0)) for x in crossing.unknowns], radii(crossing, 0)
+    low, high = window.unknowns[0].at(-1)[0], window.unknowns[0].at(1)[0]
+    s = (2 * (balls[0][0] + UNIT * errors[0]) - (high + low)) / (high - low)
+    require(s.lower() >= -1 and s.upper() <= 1, "the crossing is outside its window (Lemma 19)")
+    centre = [enclose(x, (s.lower().fmpq(), s.upper().fmpq())) for x in window.unknowns[1:]]
+    point = Point([[arb(0)], *balls[2:]], [fmpq(0), *errors[2:]], crossing.raw["q"])  # μ, u, v
+    near = point.within(Point(centre, radii(window, 1)[1:], window.raw["q"]))
+    require(near, "the crossing is not within R of its window's centre (Lemma 19)")
+
+
+def common(file: Json, pieces: list[Piece]) -> Json:
+    """What holds on all the pieces: a bound of the error in λ and in the sup norm, and signs."""
+    errors = [sup_factor(p.raw["q"]) * max(p.errors[1:]) for p in pieces]
+    error = enclosure(*errors, *(p.errors[0] for p in pieces), digits=3)[1]
+    names = enumerate(file["model"]["components"])
+    return {"error": error, "positive": [u for i, u in names if all(p.positive[i] for p in pieces)]}
+
+
+def listed(file: Json, found: list[tuple[Point, Json]], what: str) -> list[Json]:
     """The points by ascending λ, once they are proved pairwise different (Lemma 24)."""
-    found = sorted(found, key=lambda item: item[0].parameter.lower().fmpq())
-    for i, (point, _) in enumerate(found):
-        for other, _ in found[i + 1 :]:
-            if other.parameter > point.parameter:
-                break
-            require(point.differs(other), f"two {what} are not proved different (Lemma 24)")
-    return [
-        {"parameter": enclosure(p.parameter), "measure": enclosure(p.measure(file["measure"])), **x}
-        for p, x in found
-    ]
+    for (a, _), (b, _) in combinations(found, 2):
+        apart = abs(a.parameter() - b.parameter()) > 0 or a.differs(b)
+        require(apart, f"two {what} are not proved different (Lemma 24)")
+    found, terms = sorted(found, key=lambda x: x[0].parameter().mid().fmpq()), file["measure"]
+    places = ((enclosure(p.parameter()), enclosure(p.measure(terms)), facts) for p, facts in found)
+    return [{"parameter": x, "measure": y, **facts} for x, y, facts in places]
 
 
-def chain(branch: Json, segments: list[Piece]) -> list[Piece]:
-    """The pieces of a branch, oriented and glued. A joint's place is the piece after it."""
-    pieces = [segments[p["segment"]].oriented(p["mirror"], p["reverse"]) for p in branch["pieces"]]
-    for i in range(0 if branch["closed"] else 1, len(pieces)):
-        with inside(f"pieces[{i}]"):
-            require_glued(pieces[i - 1], pieces[i])
-    return pieces
-
-
-def describe(file: Json, pieces: list[Piece], closed: bool) -> Json:
-    """λ is monotone between the ends and the runs where it may turn, so its extremes lie there."""
-    extremes = [p.parameter(run) for p in pieces for run in ENDS + p.turns + p.undecided]
-    radii = [p.raw["radii"][1] for p in pieces if p.raw["kind"] == "plain"]
-    return {
-        "pieces": len(pieces),
-        "closed": closed,
-        "parameter": enclosure(*extremes),
-        "error": error(pieces),
-        "R": below(min(radii)) if radii else None,
-        "positive": positive(file, pieces),
-        "constant": all(piece.constant for piece in pieces),
-    }
-
-
-def connected(count: int, bifurcations: list[Json]) -> bool:
-    neighbours: list[list[int]] = [[] for _ in range(count)]
-    for x in bifurcations:
-        if x["child"] is not None:
-            neighbours[x["parent"]].append(x["child"])
-            neighbours[x["child"]].append(x["parent"])
-    reached, front = {0}, {0}
-    while front := {j for i in front for j in neighbours[i]} - reached:
-        reached |= front
-    return len(reached) == count
-
-
-def assemble(file: Json, segments: list[Piece]) -> tuple[Json, list[list[Piece]]]:
-    """The diagram's part of the verdict, and its branches."""
-    diagram, branches, uncovered = file["diagram"], [], []
-    (low, high), uses = diagram["range"], []
-    for b, branch in enumerate(diagram["branches"]):
-        with inside(f"branches[{b}]"):
-            branches.append(pieces := chain(branch, segments))
+def assemble(file: Json, segments: list[Piece], branches: list[list[Piece]]) -> Json:
+    """The diagram's part of the verdict. `branches` holds the oriented pieces."""
+    diagram, (low, high) = file["diagram"], file["diagram"]["range"]
+    uses, described, gaps, folds, windows = [], [], [], [], {}
+    for b, (branch, pieces) in enumerate(zip(diagram["branches"], branches, strict=True)):
+        for i in range(0 if branch["closed"] else 1, len(pieces)):
+            with inside(f"branches[{b}].pieces[{i}]"):
+                require_glued(pieces[i - 1], pieces[i])
         uses += [(b, use["segment"], use["mirror"], p) for use, p in zip(branch["pieces"], pieces)]
-        ends = (
-            [] if branch["closed"] else [pieces[0].end(-1).parameter, pieces[-1].end(1).parameter]
-        )
-        uncovered += [("end", b, enclosure(x)) for x in ends if not (x < low or x > high)]
-    windows: dict[tuple[int, bool], tuple[Point, Json]] = {}
+        ends = [p.end(side, 1).parameter() for p in pieces for side in (-1, 1)]
+        loose = [] if branch["closed"] else [ends[0], ends[-1]]
+        gaps += [("end", b, enclosure(x)) for x in loose if not (x < low or x > high)]
+        # λ is monotone between the ends and the runs where it may turn, so its extremes lie there.
+        turns = [p.point(run, 1).parameter() for p in pieces for run in p.turns + p.undecided]
+        plain = [p.raw["radii"][1] for p in pieces if p.raw["kind"] == "plain"]
+        facts = dict(common(file, pieces), pieces=len(pieces), parameter=enclosure(*ends, *turns))
+        facts |= {"closed": branch["closed"], "constant": all(p.constant for p in pieces)}
+        described.append(facts | {"R": enclosure(*plain, digits=3)[0] if plain else None})
     for b, i, mirror, piece in uses:
         for run in piece.bifurcation:
             facts = {"parent": b, "child": None, "primary": primary(piece.raw), "turn": None}
             windows[i, mirror] = piece.point(run), facts
-    folds: Found = []
     for b, i, mirror, piece in uses:
-        turns = piece.turns
-        if piece.raw["kind"] == "crossing":
+        if crossing := piece.raw["kind"] == "crossing":
             with inside(f"segments[{i}]"):
                 key = piece.raw["window"], mirror
                 require(key in windows, "the crossing's window is not a piece with the same mirror")
-                facts = windows[key][1]
-                require(facts["child"] is None, "two crossings claim one window")
+                require(windows[key][1]["child"] is None, "two crossings claim one window")
                 require_meeting(piece, segments[key[0]])
-            facts["child"], turns = b, [run for run in turns if not run[0] <= 0 <= run[1]]
-            for run in set(piece.turns) - set(turns):
-                facts["turn"] = enclosure(piece.parameter(run))
-        folds += [(piece.point(run), {"branch": b}) for run in turns]
-        if piece.undecided:
-            uncovered.append(("folds", b, enclosure(*map(piece.parameter, piece.undecided))))
-    points = listed(file, list(windows.values()), "bifurcations")
-    uncovered += [("child", x["parent"], x["parameter"]) for x in points if x["child"] is None]
-    return {
-        "diagram": {
-            "parameter": diagram["parameter"],
-            "range": [str(low), str(high)],
-            "parameters": {name: str(x) for name, x in diagram["parameters"].items()},
-            "connected": connected(len(branches), points),
-        },
-        "branches": [describe(file, p, x["closed"]) for p, x in zip(branches, diagram["branches"])],
-        "bifurcations": points,
-        "folds": listed(file, folds, "folds"),
-        "uncovered": [dict(zip(("kind", "branch", "parameter"), x)) for x in uncovered],
-    }, branches
-
-
-def level_points(pieces: list[Piece], closed: bool) -> Iterator[tuple[Point, list[Piece]]]:
-    """States at λ₀ on a branch, each with the pieces that it may lie on (Lemma 23)."""
-    marks = [(piece, run, sign) for piece in pieces for run, sign in piece.levels]
-    decided = [i for i, (_, _, sign) in enumerate(marks) if sign]
-    if closed and decided:  # go on round the loop, to the first decided mark
-        marks, decided = marks * 2, [*decided, len(marks) + decided[0]]
-    for i, j in zip(decided, decided[1:]):
-        if marks[i][2] != marks[j][2]:
-            between = marks[i + 1 : j]
-            yield hull([p.point(run) for p, run, _ in between]), [p for p, _, _ in between]
+                windows[key][1]["child"] = b
+        for run in piece.turns:
+            if crossing and run[0] <= 0 <= run[1]:
+                windows[key][1]["turn"] = enclosure(piece.point(run, 1).parameter())
+            else:
+                folds.append((piece.point(run), {"branch": b}))
+        if places := [piece.point(run, 1).parameter() for run in piece.undecided]:
+            gaps.append(("folds", b, enclosure(*places)))
+    points, parts = listed(file, list(windows.values()), "bifurcations"), list(range(len(branches)))
+    gaps += [("child", x["parent"], x["parameter"]) for x in points if x["child"] is None]
+    for a, b in [(x["parent"], x["child"]) for x in points if x["child"] is not None]:
+        parts = [parts[a] if part == parts[b] else part for part in parts]
+    head = {"parameter": diagram["parameter"], "range": [str(low), str(high)]}
+    head["parameters"] = {name: str(x) for name, x in diagram["parameters"].items()}
+    result: Json = {"diagram": head | {"connected": len(set(parts)) == 1}, "branches": described}
+    result["uncovered"] = [dict(zip(("kind", "branch", "parameter"), gap)) for gap in gaps]
+    return result | {"bifurcations": points, "folds": listed(file, folds, "folds")}

@@ -1,56 +1,60 @@
 """Equation text to the polynomials g and h. Variable 0 is λ, and 1 to N are the components."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 from flint import fmpq
 
 from .failures import expect, inside
-from .polynomials import Polynomial, collect
-from .reader import NAME
+from .reader import Json
 
+Polynomial = dict[tuple[int, ...], fmpq]  # a monomial lists its variables in order, with repeats
+Equations = list[tuple[Polynomial, Polynomial]]  # each is g + h'' = 0
 NUMBER = r"[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,3})?"
-TOKEN = re.compile(rf"{NUMBER}|{NAME}|\*\*|[^ ]")
 
 
-@dataclass(frozen=True)
-class Model:
-    """The problem g + h'' = 0 on [0, L], where L is `length`, times π if `pi`."""
+def collect(terms: Iterable[tuple[Iterable[int], fmpq]]) -> Polynomial:
+    total: Polynomial = {}
+    for variables, coefficient in terms:
+        monomial = tuple(sorted(variables))
+        total[monomial] = coefficient = total.get(monomial, 0) + coefficient
+        expect(len(total) <= 5000, "a polynomial has more than 5000 terms")
+        expect(coefficient.height_bits() <= 4096, "a coefficient has more than 4096 bits")
+    return {monomial: c for monomial, c in total.items() if c != 0}
 
-    g: list[Polynomial]
-    h: list[Polynomial]
-    length: fmpq
-    pi: bool
+
+def derivative(p: Polynomial, variable: int) -> Polynomial:
+    terms = ((m, c, m.index(variable)) for m, c in p.items() if variable in m)
+    return {m[:i] + m[i + 1 :]: c * m.count(variable) for m, c, i in terms}
 
 
 class Expander:
     """Recursive descent over the grammar of format.md, on one budget for the whole certificate."""
 
-    def __init__(self, model: dict[str, Any]) -> None:
-        self.model, self.size, self.budget = model, len(model["components"]), 1_000_000
+    def __init__(self, model: Json) -> None:
+        self.texts, self.components, self.budget = model["equations"], model["components"], 10**6
 
-    def expand(self, parameters: dict[str, fmpq], free: list[str]) -> Model:
-        """The model with `parameters` put in. `free` holds the name of λ, if there is one."""
-        names = [*parameters, *free, *self.model["components"]]
-        expect(len(set(names)) == len(names), "a parameter's name is used twice")
+    def expand(self, parameters: dict[str, fmpq], free: list[str], place: str) -> Equations:
+        """The equations with `parameters` put in. `free` holds the name of λ, if there is one."""
+        names = enumerate(free + self.components, start=1 - len(free))
         self.names = {name: collect([((), value)]) for name, value in parameters.items()}
-        for i, name in enumerate(free + self.model["components"], start=1 - len(free)):
-            self.names[name] = {(i,): fmpq(1)}
-        g, h = zip(*(self.equation(i, text) for i, text in enumerate(self.model["equations"])))
-        return Model(list(g), list(h), self.model["length"], self.model["pi"])
+        self.names |= {name: {(i,): fmpq(1)} for i, name in names}
+        with inside(place):
+            count = len(parameters) + len(free) + len(self.components)
+            expect(len(self.names) == count, "two components or parameters have one name")
+            return [self.equation(i, text) for i, text in enumerate(self.texts)]
 
     def equation(self, number: int, text: str) -> tuple[Polynomial, Polynomial]:
         with inside(f"equations[{number}]"):
-            self.tokens = ["", *reversed(TOKEN.findall(text))]
+            self.tokens = ["", *reversed(re.findall(rf"{NUMBER}|\w+|\*\*|[^ ]", text))]
             self.spend(len(self.tokens))
-            whole = self.sum(0)
+            whole, size = self.sum(0), len(self.components)
             expect(self.tokens == [""], f"unexpected {self.tokens[-1][:40]!a}")
-            h = {m: c for m, c in whole.items() if m and m[-1] > self.size}  # lap(u_i) is N + i
+            h = {m: c for m, c in whole.items() if m and m[-1] > size}  # lap(u_i) is variable N + i
             expect(not any(any(m[:-1]) for m in h), "a lap is multiplied by a component or a lap")
             g = {m: c for m, c in whole.items() if m not in h}
-            return g, {(*m[:-1], m[-1] - self.size): c for m, c in h.items()}
+            return g, {(*m[:-1], m[-1] - size): c for m, c in h.items()}
 
     def spend(self, steps: int) -> None:
         self.budget -= steps
@@ -84,25 +88,22 @@ class Expander:
         expect(depth <= 50, "the equation is nested more than 50 deep")
         if sign := self.take("+", "-"):
             return self.times({(): fmpq(1 if sign == "+" else -1)}, self.signed(depth + 1))
-        base = self.atom(depth)
-        if not self.take("^", "**"):
-            return base
-        digits, power = self.tokens.pop(), collect([((), fmpq(1))])
+        base, power = self.atom(depth), collect([((), fmpq(1))])
+        digits = self.tokens.pop() if self.take("^", "**") else "1"
         expect(bool(re.fullmatch("0{0,98}([0-9]|1[0-6])", digits)), "an exponent is not 0 to 16")
         for _ in range(int(digits)):
             power = self.times(power, base)
         return power
 
     def atom(self, depth: int) -> Polynomial:
-        token, components = self.tokens.pop(), self.model["components"]
-        if token == "(":
+        if (token := self.tokens.pop()) == "(":
             inner = self.sum(depth + 1)
             expect(self.take(")") == ")", "a parenthesis is not closed")
             return inner
         if token == "lap":
-            found = self.take("(") and (name := self.take(*components)) and self.take(")")
-            expect(found == ")", "lap is not applied to a component")
-            return {(self.size + 1 + components.index(name),): fmpq(1)}
+            last = self.take("(") and (name := self.take(*self.components)) and self.take(")")
+            expect(last == ")", "lap is not applied to a component")
+            return {(len(self.components) + 1 + self.components.index(name),): fmpq(1)}
         if len(token) <= 100 and re.fullmatch(NUMBER, token):
             return collect([((), fmpq(*Fraction(token).as_integer_ratio()))])
         expect(token in self.names, f"expected a number or a known name, not {token[:40]!a}")

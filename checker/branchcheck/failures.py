@@ -5,9 +5,7 @@ from contextlib import contextmanager
 
 
 class Failure(Exception):
-    """A refusal. `place` is the path of the item at fault, such as "diagram.segments[3]"."""
-
-    place = ""
+    place = ""  # the path of the item at fault, such as "diagram.segments[3]"
 
     def __str__(self) -> str:
         return f"{self.place or 'certificate'}: {self.args[0]}"
@@ -33,9 +31,8 @@ def expect(well_formed: bool, reason: str) -> None:
 
 @contextmanager
 def inside(place: str) -> Iterator[None]:
-    """Put `place` in front of the path of any failure within."""
     try:
         yield
     except Failure as failure:
-        failure.place = f"{place}.{failure.place}".replace(".[", "[").rstrip(".")
+        failure.place = f"{place}.{failure.place}".replace(".[", "[").strip(".")
         raise

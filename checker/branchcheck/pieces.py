@@ -1,27 +1,27 @@
 """The task for one segment: Theorem 13, and the piece of a branch that follows from it."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from operator import mul
 
 from flint import arb, fmpq
 
 from .bounds import degree, row_bounds
-from .equations import Model
+from .equations import Equations
 from .estimates import decay, prepare, sup_factor
 from .failures import Rejected, inside, require
-from .points import Point
-from .positivity import positive
+from .points import Point, exceeds
+from .reader import Json
 from .segments import Segment, unpack
 from .series import ONE, ZERO, Series, constant, dot
-from .signs import Mark, Run, Scalar, enclose
+from .signs import WHOLE, Mark, Run, Scalar, enclose
 
 
 @dataclass(frozen=True)
 class Piece:
     """A proved piece (theory.md, section 5), or a state. It is exact throughout, and so pickles."""
 
-    raw: dict[str, Any]  # the segment as in the file, without its tables
-    unknowns: list[Series]  # the centre Ū of the segment
+    raw: Json  # the segment as in the file, without J
+    unknowns: list[Series]  # the centre Ū of the segment, as in the file
     centre: list[Series]  # C: λ (0 for a state), then the components
     errors: list[fmpq]  # ε
     tangent: list[Series]  # τ
@@ -33,95 +33,66 @@ class Piece:
     levels: list[Mark]  # the signs of λ − λ₀, in the order of travel
     direction: int = 1  # s travels from −direction to direction
 
-    def point(self, run: Run) -> Point:
-        return Point([enclose(x, run) for x in self.centre], self.errors, self.raw["q"])
+    def point(self, run: Run, count: int | None = None) -> Point:
+        return Point([enclose(x, run) for x in self.centre[:count]], self.errors, self.raw["q"])
 
-    def end(self, side: int) -> Point:
-        """The first point for side −1, and the last for side 1."""
-        return self.point((fmpq(side * self.direction),) * 2)
-
-    def parameter(self, run: Run) -> arb:
-        return Point([enclose(self.centre[0], run)], self.errors, self.raw["q"]).parameter
-
-    def oriented(self, mirror: bool, reverse: bool) -> "Piece":
-        """Lemma 20. `unknowns` stays as in the file."""
-        signs = [-1 if mirror and n % 2 else 1 for n in range(2001)]
-        direction = -1 if reverse else 1
-        centre = [x.scaled(signs) for x in self.centre]
-        tangent = [x.scaled(signs, direction) for x in self.tangent]
-        levels = self.levels[::direction]
-        return replace(self, centre=centre, tangent=tangent, levels=levels, direction=direction)
+    def end(self, side: int, count: int | None = None) -> Point:
+        """The first point for side −1, and the last for side 1, in the first `count` unknowns."""
+        return self.point((fmpq(side * self.direction),) * 2, count)
 
 
-def contraction(model: Model, seg: Segment) -> fmpq:
+def primary(raw: Json) -> bool:
+    return raw["kind"] == "window" and all(modes in (None, [0, 0]) for modes in raw["parent"])
+
+
+def contraction(model: Json, seg: Segment) -> fmpq:
     """Test the inequalities of Theorem 13, and return the η of Lemma 14."""
-    rows, load = row_bounds(model, seg), arb(1) / 2
+    rows, load = row_bounds(model, seg), arb(1) / 2  # the load is 1/θ
     for k, name in enumerate("rR"):
-        for row in rows:
-            ratio = row.Y / seg.radii[k] + row.Z1 + row.Z2[k]
-            if not ratio < 1:
-                Y, Z1, Z2 = (x.str(3, radius=False) for x in (row.Y, row.Z1, row.Z2[k]))
-                where = (
-                    f"unknown {row.place[0]}, mode {row.place[1]}: Y = {Y}, Z1 = {Z1}, Z2 = {Z2}"
-                )
+        for (i, n), (Y, Z1, *Z2) in rows.items():
+            if not (ratio := Y / seg.raw["radii"][k] + Z1 + Z2[k]) < 1:
+                sizes = ", ".join(x.str(3, radius=False) for x in (Y, Z1, Z2[k]))
+                where = f"unknown {i}, mode {n}, where Y, Z1, Z2 = {sizes}"
                 raise Rejected(f"no contraction at radius {name} (Theorem 13) in {where}")
             load = load.max(ratio.upper()) if name == "r" else load
-    inverse = max(len(seg.J[0].layers), *(len(x.rows) for row in seg.K for x in row)) - 1
+    inverse: int = max(seg.raw["inverse"]["degree"], seg.raw["tail"]["rows"] - 1)
     degrees = [len(x.rows) - 1 for x in seg.known]
     eta = -load.upper().log() / (inverse + max(1, *(degree(p, degrees) for p in seg.g + seg.h)))
     require(eta.lower() > 0, "the contraction leaves no margin (Lemma 14)")
     return eta.lower().fmpq()
 
 
-def require_transversal(seg: Segment, eta: fmpq) -> None:
-    """The hypothesis of Lemma 15. τ·U is mode 0 of U ∗ τ, once τ's other modes are halved."""
-    tau, drift = seg.constraints[0], arb(0)
-    halved = (x.scaled([2] + [1] * seg.m, fmpq(1, 2)) for x in tau)
-    speed = dot((u.derivative, x) for u, x in zip(seg.known, halved)).mode(0)
-    for x, w in zip(tau, seg.weights):
-        drift += sum(b * fall for b, fall in zip(x.derivative.bounds(), decay(seg.q, seg.m))) * w
-    margin = Scalar(speed, (drift * seg.radii[0]).upper().fmpq(), eta)
-    require(margin.sign() == 1, "the curve does not advance along its tangent (Lemma 15)")
-
-
-def prove(model: Model, raw: dict[str, Any], level: fmpq | None, place: str) -> Piece:
+def prove(model: Json, equations: Equations, raw: Json, level: fmpq | None, place: str) -> Piece:
     """Prove one segment, and find all that depends on it alone. `level` is λ₀."""
     prepare()
     with inside(place):
-        seg, kind, size = unpack(model, raw), raw["kind"], len(model.g)
-        eta, U, e = contraction(model, seg), seg.known[:-1], [seg.radii[0] * w for w in seg.weights]
-        centre, errors, tangent, zeros = [ZERO, *U], [fmpq(0), *e], [], []
-        if kind == "plain":
-            require_transversal(seg, eta)
+        seg, kind, size, m = unpack(equations, raw), raw["kind"], len(equations), raw["modes"]
+        eta, U = contraction(model, seg), seg.known[:-1]
+        e, zeros = [raw["radii"][0] * w for w in raw["weights"]], list[Run]()
+        centre, errors, tangent = [ZERO, *U], [fmpq(0), *e], [ONE]
+        if kind == "plain":  # Lemma 15. τ·U is mode 0 of U ∗ τ, once τ's other modes are halved.
             centre, errors, tangent = U, e, seg.constraints[0]
+            halved = (x.scaled([2] + [1] * m, fmpq(1, 2)) for x in tangent)
+            speed = dot(zip(map(Series.derivative, U), halved)).mode(0)
+            turning = (sum(map(mul, x.derivative().bounds(), decay(raw["q"], m))) for x in tangent)
+            marks = Scalar(speed, sum(map(mul, turning, e), arb(0)).upper().fmpq(), eta).marks()
+            require(marks == [(WHOLE, 1)], "the curve does not follow its tangent (Lemma 15)")
         if kind == "window":  # Lemma 16
-            low, high = U[0].at(-1)[0], U[0].at(1)[0]
-            affine = low < high and U[0].equals((high + low) / 2, (high - low) / 2)
+            affine = U[0].at(-1) < U[0].at(1) and not U[0].derivative().derivative().support
             require(affine, "the window's parameter is not affine and increasing")
-            zeros, undecided = Scalar(U[1], e[1], eta).zeros()
-            require(
-                len(zeros) == 1 and not undecided, "mu has not exactly one simple zero (Lemma 16)"
-            )
-            centre, errors, tangent = [U[0], *U[2:-size]], [e[0], *e[2:-size]], [ONE]
+            zeros, rest = Scalar(U[1], e[1], eta).zeros()
+            require(len(zeros) == 1 and not rest, "mu has not exactly one simple zero (Lemma 16)")
+            centre, errors = [U[0], *U[2:-size]], [e[0], *e[2:-size]]
         if kind == "crossing":  # Lemma 17
-            slope = U[1].at(1)[0]
-            require(slope > 0 and U[1].equals(0, slope), "the amplitude is not a1 s with a1 > 0")
+            slope, affine = U[1].at(1)[0], not U[1].derivative().derivative().support
+            require(slope > 0 and affine and U[1].at(0) == [0], "the amplitude is not a1 s, a1 > 0")
             centre = [U[0], *(dot([(ONE, u), (U[1], v)]) for u, v in zip(U[2:], U[-size:]))]
             errors = [e[0], *(u + slope * v for u, v in zip(e[2:], e[-size:]))]
             tangent = [ZERO, *seg.constraints[1][-size:]]
-    moving = kind in ("plain", "crossing")
-    turns = Scalar(centre[0], errors[0], eta).derivative().zeros() if moving else ([], [])
-    levels = []
-    if level is not None:
-        levels = Scalar(dot([(ONE, centre[0]), (ONE, constant(-level))]), errors[0], eta).marks()
-    signs = [positive(x, sup_factor(seg.q) * error) for x, error in zip(centre[1:], errors[1:])]
-    flat = seg.step == 0 or (kind == "window" and primary(raw))  # Lemma 27
-    small = {
-        key: x for key, x in raw.items() if key not in ("curve", "inverse", "tail", "tangents")
-    }
-    return Piece(small, U, centre, errors, tangent, signs, flat, zeros, *turns, levels)
-
-
-def primary(raw: dict[str, Any]) -> bool:
-    """Whether the parent sets hold constant functions only."""
-    return all(modes in (None, [0, 0]) for modes in raw["parent"])
+    rate = Scalar(centre[0].derivative(), errors[0], eta, order=1)
+    turns = rate.zeros() if kind in ("plain", "crossing") else ([], [])
+    gap = Scalar(dot([(ONE, centre[0]), (ONE, constant(-(level or 0)))]), errors[0], eta)
+    signs = [exceeds(x, sup_factor(raw["q"]) * error) for x, error in zip(centre[1:], errors[1:])]
+    flat = seg.step == 0 or primary(raw)
+    found = signs, flat, zeros, *turns, [] if level is None else gap.marks()  # Lemmas 23, 25 and 27
+    return Piece(raw | {"inverse": None}, U, centre, errors, tangent, *found)

@@ -1,18 +1,18 @@
-"""Enclosed points, and what can be read off them (Lemmas 18 and 24)."""
+"""Enclosed functions, and what can be read off them (Lemmas 18, 24 and 25)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import lru_cache, reduce
 from itertools import zip_longest
-from typing import Any
 
-from flint import arb, fmpq
+from flint import arb, arb_mat, fmpq, fmpz_mat
 
 from .estimates import decay, sup_factor, two_sided
-from .signs import widen
+from .reader import Json
+from .series import Series
+from .signs import UNIT
 
 
-def aligned(*sequences: Sequence[arb]) -> list[tuple[arb, ...]]:
+def aligned(*sequences: list[arb]) -> list[tuple[arb, ...]]:
     return list(zip_longest(*sequences, fillvalue=arb(0)))
 
 
@@ -25,25 +25,16 @@ class Point:
     errors: list[fmpq]
     q: fmpq
 
-    @cached_property
     def parameter(self) -> arb:
-        return widen(self.balls[0][0], self.errors[0])
+        return self.balls[0][0] + UNIT * self.errors[0]
 
-    def remainder(self, i: int) -> arb:
-        """The error of unknown i in the sup norm (Lemma 1)."""
-        return sup_factor(self.q) * self.errors[i]
-
-    def measure(self, terms: list[dict[str, Any]]) -> arb:
+    def measure(self, terms: list[Json]) -> arb:
         total = arb(0)
         for term in terms:
-            i, position = 1 + term["component"], term["position"]
+            i, position, factor = 1 + term["component"], term["position"], term["coefficient"]
             waves = [c * arb.cos_pi_fmpq(n * position) for n, c in enumerate(self.balls[i])]
-            total += widen(two_sided(waves), self.remainder(i)) * term["coefficient"]
+            total += (two_sided(waves) + UNIT * sup_factor(self.q) * self.errors[i]) * factor
         return total
-
-    def nonconstant(self) -> bool:
-        flat = Point([balls[:1] for balls in self.balls], [fmpq(0)] * len(self.balls), self.q)
-        return self.differs(flat)
 
     def differs(self, other: "Point") -> bool:
         """Whether some coefficient of some component has disjoint enclosures (Lemma 24)."""
@@ -56,26 +47,37 @@ class Point:
 
     def distance(self, other: "Point", factors: list[fmpq]) -> arb:
         """A bound of sup |Σ b_i (u_i − u'_i)| (Lemma 24)."""
-        terms = [[x * b for x in balls] for b, balls in zip(factors, self.balls[1:])]
-        terms += [[x * -b for x in balls] for b, balls in zip(factors, other.balls[1:])]
-        rest = ((self.remainder(i) + other.remainder(i)) * abs(b) for i, b in enumerate(factors, 1))
-        return two_sided([abs(sum(modes, arb(0))) for modes in aligned(*terms)]) + sum(rest)
+        terms = [x for i, b in enumerate(factors, 1) for x in ((self, i, b), (other, i, -b))]
+        modes = aligned(*([x * b for x in p.balls[i]] for p, i, b in terms))
+        rest = sum(sup_factor(p.q) * p.errors[i] * abs(b) for p, i, b in terms)
+        return two_sided([abs(sum(mode, arb(0))) for mode in modes]) + rest
 
     def within(self, ball: "Point") -> bool:
         """Whether the point is within ball.errors of every centre in ball.balls (Lemma 18)."""
-        for mine, centre, error, radius in zip(
-            self.balls, ball.balls, self.errors, ball.errors, strict=True
-        ):
-            pairs = aligned(mine, centre)
-            room = (fall * (radius - error) for fall in decay(ball.q, len(pairs)))
-            if not all(abs(x - y) <= most for (x, y), most in zip(pairs, room)):
+        for i, room in enumerate(a - b for a, b in zip(ball.errors, self.errors, strict=True)):
+            gaps = [abs(x - y) for x, y in aligned(self.balls[i], ball.balls[i])]
+            if not all(x <= a * room for x, a in zip(gaps, decay(ball.q, len(gaps)))):
                 return False
         return self.q >= ball.q
 
 
-def hull(points: list[Point]) -> Point:
-    """An enclosure of whatever any of the points encloses (Lemma 23)."""
-    unknowns = zip(*(point.balls for point in points))
-    balls = [[reduce(arb.union, modes) for modes in aligned(*each)] for each in unknowns]
-    errors = [max(each) for each in zip(*(point.errors for point in points))]
-    return Point(balls, errors, min(point.q for point in points))
+@lru_cache(maxsize=32)
+def cosines(steps: int, count: int, factor: int) -> arb_mat:
+    """cos(n π j/steps) in row j ≤ steps and column n < count, times `factor` if n ≥ 1."""
+    circle = [factor * arb.cos_pi_fmpq(fmpq(j, steps)) for j in range(2 * steps)]
+    rows = ([circle[n * j % (2 * steps)] for n in range(1, count)] for j in range(steps + 1))
+    return arb_mat([[arb(1), *row] for row in rows])
+
+
+def exceeds(x: Series, remainder: arb) -> bool:
+    """Whether the function x is proved above `remainder`, for all s and everywhere (Lemma 25)."""
+    c, rows, columns = arb_mat(fmpz_mat(x.rows)) * arb(x.unit), 1, 4
+    bends = two_sided(x.bounds(2)), two_sided([b * (n * n) for n, b in enumerate(x.bounds())])
+    while x.modes * columns <= 2**18 and rows * columns <= 2**15:
+        grid = cosines(rows, len(x.rows), 1) * c * cosines(columns, x.modes, 2).transpose()
+        least = reduce(arb.min, grid.entries()) - remainder
+        loss_s, loss_x = (b * (arb.pi() / n) ** 2 / 8 for b, n in zip(bends, (rows, columns)))
+        if least > loss_s + loss_x or not least > 0:
+            return least > loss_s + loss_x
+        rows, columns = (2 * rows, columns) if loss_s > loss_x else (rows, 2 * columns)
+    return False

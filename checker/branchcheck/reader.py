@@ -1,9 +1,8 @@
 """The strict reader: bytes to plain data of the shape in format.md, with exact rationals."""
 
+import io
+import itertools
 import re
-from collections.abc import Callable
-from io import BytesIO
-from itertools import count
 from typing import Any
 
 import msgpack
@@ -11,26 +10,81 @@ from flint import fmpq
 
 from .failures import Malformed, expect, inside
 
+Json = dict[str, Any]
 MAX_BYTES = 2**28
-NAME = "[A-Za-z_][A-Za-z0-9_]*"
-Rule = Callable[[Any], Any]  # checks a value and returns what it stands for
+NAME = ("a name", 32, re.compile("(?!lap$)[A-Za-z_][A-Za-z0-9_]*").fullmatch)
+RATIONAL = ("a rational", 100, re.compile("-?[0-9]+(/0*[1-9][0-9]*)?").fullmatch)
+LABEL, NAMES = ("a printable label", 200, str.isprintable), [NAME, 1, 16]
+TEXT, NOTE = ("an equation", 4000, lambda _: True), ("a note", 100_000, lambda _: True)
+INDEX, PAIR, DEGREE, COUNT = range(20_000), [range(2001), 2, 2], range(25), range(1, 2001)
+TABLE = {"rows": range(1, 50), "columns": COUNT, "exponent": range(-400, 401), "data": bytes}
+INVERSE = {"degree": DEGREE, "row_exponents": bytes, "column_exponents": bytes, "data": bytes}
+STATE: Json = {"kind": NAME, "q": RATIONAL, "weights": [RATIONAL, 1, 34], "radii": [RATIONAL, 2, 2]}
+STATE |= {"modes": COUNT, "curve": [TABLE, 1, 34], "inverse": INVERSE, "tail": TABLE, "cut": DEGREE}
+SPLIT = {**STATE, "parent": [lambda x: None if x is None else parse(x, PAIR), 1, 16], "pivot": PAIR}
+KINDS = {"plain": {**STATE, "tangents": [TABLE, 2, 17]}, "window": {**SPLIT, "forcing": PAIR}}
+KINDS |= {"crossing": {**SPLIT, "window": INDEX}}
+PIECES = [{"segment": INDEX, "mirror": bool, "reverse": bool}, 1, 40_000]
+VALUES: Json = {"parameters": lambda x: named(x, RATIONAL)}
+DIAGRAM = VALUES | {"parameter": NAME, "segments": [lambda x: segment(x, **KINDS), 1, 20_000]}
+DIAGRAM |= {"range": [RATIONAL, 2, 2], "branches": [{"pieces": PIECES, "closed": bool}, 1, 40_000]}
+CERTIFICATE = {
+    **{"format": LABEL, "version": int, "title": LABEL, "notes": lambda x: named(x, NOTE)},
+    "model": {"components": NAMES, "equations": [TEXT, 1, 16], "length": RATIONAL, "pi": bool},
+    "measure": [{"component": INDEX, "coefficient": RATIONAL, "position": RATIONAL}, 1, 16],
+    "diagram": lambda x: None if x is None else parse(x, DIAGRAM),
+    "states": [{"name": LABEL, **VALUES, "segment": lambda x: segment(x, state=STATE)}, 0, 200],
+    "distances": [{"states": [INDEX, 2, 2], "combination": [RATIONAL, 1, 16]}, 0, 1000],
+}
+
+
+def parse(x: Any, shape: Any, place: str = "") -> Any:
+    """Check x against a shape: {key: shape}, [shape, fewest, most], (what, longest, test) for a
+    string, a range, a type, or a function that does the checking."""
+    with inside(place):
+        if isinstance(shape, dict):
+            expect(parse(x, dict).keys() == shape.keys(), f"expected the keys {', '.join(shape)}")
+            return {key: parse(x[key], shape[key], key) for key in shape}
+        if isinstance(shape, list):
+            item, low, high = shape
+            expect(low <= len(parse(x, list)) <= high, f"expected {low} to {high} items")
+            return [parse(value, item, f"[{i}]") for i, value in enumerate(x)]
+        if isinstance(shape, tuple):
+            what, most, test = shape
+            expect(len(parse(x, str)) <= most and test(x), f"expected {what}, up to {most} long")
+        elif isinstance(shape, range):
+            expect(parse(x, int) in shape, f"expected an integer from {shape[0]} to {shape[-1]}")
+        elif isinstance(shape, type):
+            expect(type(x) is shape, f"expected a value of type {shape.__name__}")
+        else:
+            return shape(x)
+        return fmpq(*map(int, x.split("/"))) if shape is RATIONAL else x
+
+
+def named(x: Any, shape: Any) -> Any:
+    return parse(x, dict.fromkeys(parse(list(parse(x, dict)), [NAME, 0, 200]), shape))
+
+
+def segment(x: Any, **kinds: Json) -> Any:
+    expect(parse(x, dict).get("kind") in list(kinds), f"expected the kind {' or '.join(kinds)}")
+    return parse(x, kinds[x["kind"]])
 
 
 def decode(data: bytes) -> Any:
     """One MessagePack value. Containers are walked here, so that limits act before memory goes."""
     expect(len(data) <= MAX_BYTES, "the file is larger than 256 MiB")
-    stream, values = msgpack.Unpacker(BytesIO(data), max_buffer_size=MAX_BYTES), count(1)
+    stream, count = msgpack.Unpacker(io.BytesIO(data), max_buffer_size=MAX_BYTES), itertools.count()
 
     def value(depth: int) -> Any:
-        expect(next(values) <= 2_000_000 and depth <= 16, "too many values, or nested too deeply")
+        expect(next(count) < 2_000_000 and depth <= 16, "too many values, or nested too deeply")
         head = data[stream.tell()]
         if head >> 4 == 0x9 or head in (0xDC, 0xDD):
             return [value(depth + 1) for _ in range(stream.read_array_header())]
         if head >> 4 == 0x8 or head in (0xDE, 0xDF):
             pairs = [(value(depth + 1), value(depth + 1)) for _ in range(stream.read_map_header())]
-            expect(all(type(key) is str for key, _ in pairs), "a key is not a string")
-            expect(len(dict(pairs)) == len(pairs), "a key occurs twice")
-            return dict(pairs)
+            result = {key: x for key, x in pairs if type(key) is str}
+            expect(len(result) == len(pairs), "a key occurs twice, or is not a string")
+            return result
         return stream.unpack()
 
     try:
@@ -41,119 +95,16 @@ def decode(data: bytes) -> Any:
     return result
 
 
-def typed(kind: type, what: str, test: Callable[[Any], object] = lambda _: True) -> Rule:
-    def rule(value: Any) -> Any:
-        expect(type(value) is kind and bool(test(value)), f"expected {what}")
-        return value
-
-    return rule
-
-
-def integer(low: int, high: int) -> Rule:
-    return typed(int, f"an integer from {low} to {high}", lambda x: low <= x <= high)
-
-
-def text(what: str, most: int, test: Callable[[str], object] = lambda _: True) -> Rule:
-    return typed(str, f"{what} of at most {most} characters", lambda x: len(x) <= most and test(x))
-
-
-def rational(value: Any) -> fmpq:
-    text("a rational", 100, re.compile("-?[0-9]+(/0*[1-9][0-9]*)?").fullmatch)(value)
-    return fmpq(*map(int, value.split("/")))
-
-
-def child(place: str, rule: Rule, value: Any) -> Any:
-    with inside(place):
-        return rule(value)
-
-
-def array(rule: Rule, low: int, high: int) -> Rule:
-    whole = typed(list, f"an array of {low} to {high} items", lambda x: low <= len(x) <= high)
-    return lambda value: [child(f"[{i}]", rule, x) for i, x in enumerate(whole(value))]
-
-
-def named(rule: Rule) -> Rule:
-    whole = typed(dict, "a map of at most 200 names", lambda x: len(x) <= 200)
-    return lambda value: {name(key): child(key, rule, x) for key, x in whole(value).items()}
-
-
-def record(**rules: Rule) -> Rule:
-    whole = typed(dict, f"exactly the keys {', '.join(rules)}", lambda x: x.keys() == rules.keys())
-    return lambda value: {key: child(key, rules[key], x) for key, x in whole(value).items()}
-
-
-def optional(rule: Rule) -> Rule:
-    return lambda value: None if value is None else rule(value)
-
-
-name = text("a name", 32, re.compile(f"(?!lap$){NAME}").fullmatch)
-label = text("a printable label", 200, str.isprintable)
-flag, blob = typed(bool, "a boolean"), typed(bytes, "a byte string")
-index, mode_pair = integer(0, 19_999), array(integer(0, 2000), 2, 2)
-table = record(
-    rows=integer(1, 49), columns=integer(1, 2000), exponent=integer(-400, 400), data=blob
-)
-
-
-def segment(**kinds: dict[str, Rule]) -> Rule:
-    """A segment of one of `kinds`, each given with its further keys."""
-    whole = typed(dict, f"a segment of kind {'/'.join(kinds)}", lambda x: x.get("kind") in [*kinds])
-    common = {
-        "kind": name,
-        "q": rational,
-        "weights": array(rational, 1, 34),
-        "radii": array(rational, 2, 2),
-        "modes": integer(1, 2000),
-        "curve": array(table, 1, 34),
-        "inverse": record(
-            degree=integer(0, 24), row_exponents=blob, column_exponents=blob, data=blob
-        ),
-        "tail": table,
-        "cut": integer(0, 24),
-    }
-    return lambda value: record(**common, **kinds[whole(value)["kind"]])(value)
-
-
-BIFURCATION = {"parent": array(optional(mode_pair), 1, 16), "pivot": mode_pair}
-SEGMENT = segment(
-    plain={"tangents": array(table, 2, 17)},
-    window={**BIFURCATION, "forcing": mode_pair},
-    crossing={**BIFURCATION, "window": index},
-)
-PIECE = record(segment=index, mirror=flag, reverse=flag)
-DIAGRAM = record(
-    parameter=name,
-    range=array(rational, 2, 2),
-    parameters=named(rational),
-    segments=array(SEGMENT, 1, 20_000),
-    branches=array(record(pieces=array(PIECE, 1, 40_000), closed=flag), 1, 40_000),
-)
-EQUATIONS = array(text("an equation", 4000), 1, 16)
-CERTIFICATE = record(
-    format=label,
-    version=integer(1, 1),
-    title=label,
-    notes=named(text("a note", 100_000)),
-    model=record(components=array(name, 1, 16), equations=EQUATIONS, length=rational, pi=flag),
-    measure=array(record(component=integer(0, 15), coefficient=rational, position=rational), 1, 16),
-    diagram=optional(DIAGRAM),
-    states=array(record(name=label, parameters=named(rational), segment=segment(state={})), 0, 200),
-    distances=array(record(states=array(index, 2, 2), combination=array(rational, 1, 16)), 0, 1000),
-)
-
-
 def read(data: bytes) -> Any:
-    """The certificate, with every rule checked that needs no equation expanded or table inflated."""
+    """The certificate, checked as far as it can be with no equation expanded or table inflated."""
     file = decode(data)
     expect(type(file) is dict and file.get("format") == "branchproof certificate", "unknown format")
     expect(file.get("version") == 1, "unknown version: this checker reads version 1")
-    file = CERTIFICATE(file)
-    model, states, diagram = file["model"], file["states"], file["diagram"]
-    size = len(model["components"])
-    expect(len(set(model["components"])) == size, "two components have one name")
+    file = parse(file, CERTIFICATE)
+    model, states, size = file["model"], file["states"], len(file["model"]["components"])
     expect(len(model["equations"]) == size, "there is not one equation for each component")
     expect(model["length"] > 0, "the length is not positive")
-    expect(bool(diagram or states), "there is neither a diagram nor a state")
+    expect(bool(file["diagram"] or states), "there is neither a diagram nor a state")
     expect(len({state["name"] for state in states}) == len(states), "two states have one name")
     for term in file["measure"]:
         expect(term["component"] < size, "the measure names no component")
@@ -161,10 +112,10 @@ def read(data: bytes) -> Any:
     for distance in file["distances"]:
         expect(max(distance["states"]) < len(states), "a distance names no state")
         expect(len(distance["combination"]) == size, "a distance needs a number for each component")
-    if diagram:
+    if diagram := file["diagram"]:
         expect(diagram["range"][0] < diagram["range"][1], "the range is not increasing")
         used = [(p["segment"], p["mirror"]) for b in diagram["branches"] for p in b["pieces"]]
         expect(len(set(used)) == len(used), "a piece occurs twice")
-        segments = set(range(len(diagram["segments"])))
-        expect({i for i, _ in used} == segments, "the pieces do not name exactly the segments")
+        indices = set(range(len(diagram["segments"])))
+        expect({i for i, _ in used} == indices, "the pieces do not name exactly the segments")
     return file

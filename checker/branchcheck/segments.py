@@ -1,44 +1,56 @@
-"""One segment, inflated, with the hypotheses of theory.md's section 4 on its shape checked."""
+"""One segment, inflated: its system (theory.md, section 3), and the checks on its shape."""
 
 import struct
 import zlib
 from dataclasses import dataclass
 from math import gcd
-from typing import Any
 
 from flint import fmpq, fmpz_mat
 
-from .equations import Model
+from .equations import Equations, Polynomial, collect, derivative
 from .failures import Malformed, expect, require
-from .polynomials import Polynomial
 from .products import Block, Place, absolute_sum
+from .reader import Json
 from .series import ONE, ZERO, Series, constant
-from .systems import SCALARS, ModeSet, equations, require_closure, within
+
+SCALARS = {"state": 0, "plain": 1, "window": 2, "crossing": 2}
 
 
 @dataclass(frozen=True)
 class Segment:
     """Lists run over the unknowns, scalars first. `g`, `h` and `K` are 0 in the scalars' places."""
 
-    scalars: int
-    q: fmpq
-    weights: list[fmpq]
-    radii: list[fmpq]
-    m: int
-    cut: int
+    raw: Json
     g: list[Polynomial]
     h: list[Polynomial]
-    known: list[Series]  # the centre Ū, and then φ
+    known: list[Series]  # the centre Ū, and then φ: the variables of g and h
     constraints: list[list[Series]]  # for each scalar, the coefficients of its functional
     step: int  # the k of Lemma 12
     J: list[Block]
     K: list[list[Series]]
 
 
+def within(offset: int, step: int, modes: list[int] | None) -> bool:
+    """Whether offset + step ℤ lies in the set: [o, k] for o + kℤ, or None for the empty set."""
+    return modes is not None and gcd(offset - modes[0], step, modes[1]) == modes[1]
+
+
+def system(ps: list[Polynomial], kind: str) -> list[Polynomial]:
+    """g or h of a system, from the model's. (P(u + a v) − P(u))/a comes from Taylor's formula."""
+    size, scalars = len(ps), SCALARS[kind]
+    ps = [{tuple(i and i - 1 + scalars for i in m): c for m, c in p.items()} for p in ps]
+    for p in ps[: size if scalars == 2 else 0]:
+        ps.append({})
+        for k in range(1 if kind == "window" else 16):  # the term in a^k; a is variable 1
+            slopes = [(u + size, derivative(p, u)) for u in range(2, 2 + size)]
+            p = collect(((*m, v), c / (k + 1)) for v, slope in slopes for m, c in slope.items())
+            ps[-1] = collect([*ps[-1].items(), *((m + (1,) * k, c) for m, c in p.items())])
+    return [{} for _ in range(scalars)] + ps
+
+
 def inflate(data: bytes, count: int) -> bytes:
-    stream = zlib.decompressobj()
     try:
-        result = stream.decompress(data, 8 * count + 1)
+        result = (stream := zlib.decompressobj()).decompress(data, 8 * count + 1)
     except zlib.error:
         raise Malformed("integers are not a zlib stream") from None
     whole = stream.eof and not stream.unused_data
@@ -46,53 +58,49 @@ def inflate(data: bytes, count: int) -> bytes:
     return result
 
 
-def table(raw: dict[str, Any]) -> Series:
-    data = inflate(raw["data"], raw["rows"] * raw["columns"])
-    return Series(list(struct.iter_unpack(f"<{raw['columns']}q", data)), fmpq(2) ** raw["exponent"])
-
-
-def from_ends(rows: Any, unit: fmpq) -> Series:
-    """The Chebyshev form of the rows x₋, x₊, c₂, ..., c_p."""
+def table(raw: Json, ends: bool = False) -> Series:
+    """With `ends`, the rows are x₋, x₊, c₂, ..., c_p, and are put into Chebyshev form."""
+    data, unit = inflate(raw["data"], raw["rows"] * raw["columns"]), fmpq(2) ** raw["exponent"]
+    rows = list(struct.iter_unpack(f"<{raw['columns']}q", data))
+    if not ends:
+        return Series(rows, unit)
     even = [x[0] + x[1] - 2 * sum(x[2::2]) for x in zip(*rows)]
     odd = [x[1] - x[0] - 2 * sum(x[3::2]) for x in zip(*rows)]
     return Series([even, odd, *([2 * c for c in row] for row in rows[2:])], unit / 2)
 
 
-def blocks(raw: dict[str, Any], places: list[Place], step: int) -> list[Block]:
+def blocks(raw: Json, places: list[Place], step: int) -> list[Block]:
     """J, class by class (Lemma 12)."""
-    expect(len(places) <= 4000, "J has more than 4000 coordinates")
-    exponents = (inflate(raw[key], len(places)) for key in ("row_exponents", "column_exponents"))
-    a, b = (dict(zip(places, struct.unpack(f"<{len(places)}q", data))) for data in exponents)
-    expect(max(map(abs, [*a.values(), *b.values()])) <= 400, "an exponent of J is beyond 400")
     classes: dict[int, list[Place]] = {}
     for i, n in places:
         classes.setdefault(min(n % step, -n % step) if step else n, []).append((i, n))
-    depth = raw["degree"] + 1
-    count = depth * sum(len(members) ** 2 for members in classes.values())
-    expect(count <= 2**24, "J has more than 2^24 integers")
+    count = (raw["degree"] + 1) * sum(len(members) ** 2 for members in classes.values())
+    expect(len(places) <= 4000 and count <= 2**24, "J has too many coordinates or integers")
+    exponents = (inflate(raw[key], len(places)) for key in ("row_exponents", "column_exponents"))
+    a, b = (dict(zip(places, struct.unpack(f"<{len(places)}q", data))) for data in exponents)
+    expect(max(map(abs, [*a.values(), *b.values()])) <= 400, "an exponent of J is beyond 400")
     data, result = memoryview(inflate(raw["data"], count)), []
-    for _, members in sorted(classes.items()):
-        n = len(members)
-        mine, data = data[: 8 * depth * n * n], data[8 * depth * n * n :]
-        layers = [fmpz_mat(n, n, list(x)) for x in struct.iter_unpack(f"<{n * n}q", mine)]
-        total = absolute_sum(n, n, struct.iter_unpack(f"<{n * n}q", mine))
-        result.append(
-            Block(members, [a[p] for p in members], [b[p] for p in members], layers, total)
-        )
+    for _, own in sorted(classes.items()):
+        n, size = len(own), 8 * (raw["degree"] + 1) * len(own) ** 2
+        integers, data = list(struct.iter_unpack(f"<{n * n}q", data[:size])), data[size:]
+        layers, total = [fmpz_mat(n, n, list(x)) for x in integers], absolute_sum(n, n, integers)
+        result.append(Block(own, [a[p] for p in own], [b[p] for p in own], layers, total))
     return result
 
 
-def unpack(model: Model, raw: dict[str, Any]) -> Segment:
+def unpack(equations: Equations, raw: Json) -> Segment:
     """Items 1 and 3 of format.md's "What a checker verifies", up to Theorem 13."""
-    size, m, scalars = len(model.g), raw["modes"], SCALARS[raw["kind"]]
-    parent: list[ModeSet] = raw.get("parent", [])
+    kind, size, m, scalars = raw["kind"], len(equations), raw["modes"], SCALARS[raw["kind"]]
+    parent, curve, tail = raw.get("parent", []), raw["curve"], table(raw["tail"])
+    sets = [[0, 0]] * scalars + parent + [[0, 1]] * size
+    count, fields = len(sets), len(sets) - scalars
     expect(len(parent) in (0, size), "there is not one parent set for each component")
     expect(all(not x or x[0] == 0 or x[1] == 2 * x[0] for x in parent), "a parent set is not even")
-    sets: list[ModeSet] = [*[[0, 0]] * scalars, *parent, *[[0, 1]] * size]
-    count, fields = len(sets), len(sets) - scalars
-    expect(
-        len(raw["weights"]) == len(raw["curve"]) == count, f"expected {count} weights and curves"
-    )
+    expect(len(raw["weights"]) == len(curve) == count, f"expected {count} weights and curves")
+    expect(all(x["columns"] == 1 for x in curve[:scalars]), "a scalar has more than one column")
+    expect(all((x["rows"] > 1) == (scalars > 0) for x in curve), "a curve has the wrong rows")
+    expect(tail.modes == fields**2 and len(tail.rows) <= 25, "K has the wrong shape")
+    expect(scalars > 0 or len(tail.rows) + raw["inverse"]["degree"] == 1, "a state depends on s")
     expect(raw["q"] <= 8, "q is above 8")
     require(raw["q"] > 1, "q is not above 1")
     require(all(w > 0 for w in raw["weights"]), "a weight is not positive")
@@ -100,39 +108,34 @@ def unpack(model: Model, raw: dict[str, Any]) -> Segment:
     for key in sorted(raw.keys() & {"pivot", "forcing"}):
         expect(raw[key][0] < size, f"the {key} names no component")
         require(raw[key][1] < m, f"the {key}'s mode is not below m")
-
-    centre, tail = [table(x) for x in raw["curve"]], table(raw["tail"])
-    expect(all(x.modes == 1 for x in centre[:scalars]), "a scalar has more than one column")
-    expect(all((len(x.rows) > 1) == (scalars > 0) for x in centre), "a curve has the wrong rows")
-    expect(tail.modes == fields**2 and len(tail.rows) <= 25, "K has the wrong shape")
-    expect(scalars > 0 or len(tail.rows) + raw["inverse"]["degree"] == 1, "a state depends on s")
-    centre = [from_ends(x.rows, x.unit) if scalars else x for x in centre]
-    K = [[ZERO] * count for _ in sets]
+    known, K = [table(x, scalars > 0) for x in curve] + [ZERO], [[ZERO] * count for _ in sets]
+    for x, modes in zip(known, sets):
+        require(all(within(n, 0, modes) for n in x.support), "the curve leaves its mode set")
     for n in tail.support:
         i, j = scalars + n // fields, scalars + n % fields
         require(sets[i] == sets[j], "K joins fields with different mode sets")
         K[i][j] = tail.mode(n)
-    for x, modes in zip(centre, sets):
-        require(all(within(n, 0, modes) for n in x.support), "the curve leaves its mode set")
-
-    g, h = equations(model, raw)
+    g, h = (system(list(ps), kind) for ps in zip(*equations))
     constraints = [[ZERO] * count for _ in range(scalars)]
-    if raw["kind"] == "plain":
-        tau = [table(x) for x in raw["tangents"]]
-        fits = len(tau) == count and all(len(x.rows) == 2 and x.modes <= m for x in tau)
-        expect(fits and tau[0].modes == 1, "the tangents have the wrong shape")
-        constraints[0] = [from_ends(x.rows, x.unit) for x in tau]
+    if kind == "plain":
+        tau = raw["tangents"]
+        fits = len(tau) == count and all(x["rows"] == 2 and x["columns"] <= m for x in tau)
+        expect(fits and tau[0]["columns"] == 1, "the tangents have the wrong shape")
+        constraints[0] = [table(x, ends=True) for x in tau]
     if parent:
-        for e in range(2, 2 + size):
-            require_closure(g[e] | h[e], sets[e], sets)
+        for e, target in enumerate(parent, start=2):  # Lemma 9; the other equations have all modes
+            for factors in filter(all, ([sets[i] for i in term] for term in g[e] | h[e])):
+                closed = within(sum(o for o, _ in factors), gcd(*(k for _, k in factors)), target)
+                require(closed, "the equations do not keep the parent sets (Lemma 9)")
         i, n = raw["pivot"]
         require(not within(n, 0, parent[i]), "the pivot's mode is in its parent set")
-        require(centre[2 + size + i].mode(n).equals(1), "the pivot's coefficient is not 1")
-        constraints[0][0 if raw["kind"] == "window" else 1] = ONE
-        constraints[1][2 + size + i] = constant(1, n)
-    known = [*centre, constant(1, raw["forcing"][1]) if raw["kind"] == "window" else ZERO]
+        pivot = known[2 + size + i].mode(n)
+        one = pivot.at(1) == [1] and not pivot.derivative().support
+        require(one, "the pivot's coefficient is not 1")
+        constraints[0][kind == "crossing"], constraints[1][2 + size + i] = ONE, constant(1, n)
+    if kind == "window":  # μφ, where μ is variable 1 and φ the last
+        i, n = raw["forcing"]
+        g[2 + size + i][1, count], known[-1] = fmpq(1), constant(1, n)
     step = gcd(*(n for row in [known, *constraints] for x in row for n in x.support))
     places = [(i, n) for i in range(count) for n in range(m) if within(n, 0, sets[i])]
-    J = blocks(raw["inverse"], places, step)
-    settings = raw["q"], raw["weights"], raw["radii"], m, raw["cut"]
-    return Segment(scalars, *settings, g, h, known, constraints, step, J, K)
+    return Segment(raw, g, h, known, constraints, step, blocks(raw["inverse"], places, step), K)

@@ -1,101 +1,62 @@
 """The entry point: from the bytes of a certificate to its verdict (format.md, "Verdict")."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 from hashlib import sha256
+from itertools import pairwise
 
-from flint import fmpq
+from flint import arb, fmpq
 
-from .decimals import above, below, enclosure
-from .diagram import Json, assemble, error, level_points, positive
+from .diagram import assemble, common, oriented
 from .equations import Expander
-from .estimates import prepare
+from .estimates import prepare, sup_factor
 from .failures import expect, inside
 from .pieces import Piece, prove
-from .points import Point
-from .reader import read
-
-Progress = Callable[[int, int], None]
-
-
-def run(
-    tasks: list[partial[Piece]], executor: Executor | None, tell: Progress | None
-) -> list[Piece]:
-    """All the results in order, or the first exception in that order."""
-    futures, pieces = [executor.submit(task) for task in tasks] if executor else [], []
-    try:
-        for i, task in enumerate(tasks):
-            pieces.append(futures[i].result() if executor else task())
-            if tell:
-                tell(i + 1, len(tasks))
-    finally:
-        for future in futures[len(pieces) :]:
-            future.cancel()
-    return pieces
+from .points import Point, aligned
+from .reader import Json, read
+from .wording import enclosure, problem
 
 
-def shape(file: Json, point: Point, pieces: list[Piece]) -> Json:
-    profile = {}
+def describe(file: Json, point: Point, pieces: list[Piece]) -> Json:
+    """A steady state that is known to lie on one of the pieces (Lemmas 1 and 24)."""
+    profile, means = {}, Point([x[:1] for x in point.balls], [fmpq(0)] * len(point.balls), point.q)
     for i, name in enumerate(file["model"]["components"], start=1):
         cosines = [enclosure(2 * c if n else c) for n, c in enumerate(point.balls[i])]
-        profile[name] = {"cosines": cosines, "remainder": above(point.remainder(i))}
-    signs = positive(file, pieces)
-    return {"positive": signs, "nonconstant": point.nonconstant(), "profile": profile}
+        remainder = enclosure(sup_factor(point.q) * point.errors[i], digits=3)[1]
+        profile[name] = {"cosines": cosines, "remainder": remainder}
+    facts = {"measure": enclosure(point.measure(file["measure"])), **common(file, pieces)}
+    return facts | {"nonconstant": point.differs(means), "profile": profile}
 
 
-def describe(file: Json, state: Json, piece: Piece) -> Json:
-    return {
-        "name": state["name"],
-        "parameters": {name: str(x) for name, x in state["parameters"].items()},
-        "measure": enclosure(piece.end(1).measure(file["measure"])),
-        "error": error([piece]),
-        "r": above(piece.raw["radii"][0], 6),
-        "R": below(piece.raw["radii"][1], 6),
-        **shape(file, piece.end(1), [piece]),
-    }
+def level_points(pieces: list[Piece], closed: bool) -> Iterator[tuple[Point, list[Piece]]]:
+    """States at λ₀ on a branch, each with the pieces that it may lie on (Lemma 23)."""
+    marks = [(piece, run, sign) for piece in pieces for run, sign in piece.levels]
+    decided = [i for i, (_, _, sign) in enumerate(marks) if sign]
+    if closed and decided:  # go on round the loop, to the first decided mark
+        marks, decided = marks * 2, [*decided, len(marks) + decided[0]]
+    for run in (marks[i + 1 : j] for i, j in pairwise(decided) if marks[i][2] != marks[j][2]):
+        ps = [piece.point(interval) for piece, interval, _ in run]
+        balls = [[reduce(arb.union, x) for x in aligned(*u)] for u in zip(*(p.balls for p in ps))]
+        errors = [max(each) for each in zip(*(p.errors for p in ps))]
+        yield Point(balls, errors, min(p.q for p in ps)), [piece for piece, _, _ in run]
 
 
-def census(
-    file: Json, name: str, value: fmpq, branches: list[list[Piece]], states: list[Piece]
-) -> Json:
-    """The states of one system at name = value that are proved pairwise different (Lemma 24)."""
-    diagram, found = file["diagram"], []
+def census(file: Json, at: Json, branches: list[list[Piece]], states: list[Piece]) -> Json:
+    """The states of one system, at one value of one parameter, that are proved different."""
+    diagram, found, kept = file["diagram"], [], list[tuple[Point, Json]]()
     for b, pieces in enumerate(branches):
-        for point, on in level_points(pieces, diagram["branches"][b]["closed"]):
-            found.append((point, on, {"branch": b, "state": None}))
-    systems = [x["parameters"] for x in file["states"] if x["parameters"].get(name) == value]
-    system = {**diagram["parameters"], name: value} if diagram else next(iter(systems), None)
-    for state, piece in zip(file["states"], states):
-        if state["parameters"] == system:
-            found.append((piece.end(1), [piece], {"branch": None, "state": state["name"]}))
-    kept: list[tuple[Point, list[Piece], Json]] = []
-    for item in found:
-        if all(item[0].differs(point) for point, _, _ in kept):
-            kept.append(item)
-    kept.sort(key=lambda item: item[0].measure(file["measure"]).mid().fmpq())
-    return {
-        "name": name,
-        "parameter": str(value),
-        "distinct": len(kept),
-        "nonconstant": sum(point.nonconstant() for point, _, _ in kept),
-        "measures": [enclosure(point.measure(file["measure"])) for point, _, _ in kept],
-        "states": [source | shape(file, point, on) for point, on, source in kept],
-    }
-
-
-def problem(file: Json) -> Json:
-    """The model and the measure, as text."""
-    model, terms = file["model"], []
-    length = f"{model['length']}{'*pi' * model['pi']}".removeprefix("1*")
-    for term in file["measure"]:
-        position = term["position"] * model["length"]
-        where = f"{position}{'*pi' * (model['pi'] and position != 0)}".removeprefix("1*")
-        name = model["components"][term["component"]]
-        terms.append(f"{term['coefficient']}*{name}({where})".removeprefix("1*"))
-    text = {"components": model["components"], "equations": model["equations"], "length": length}
-    return {"title": file["title"], "model": text, "measure": " + ".join(terms)}
+        found += [(*x, b, None) for x in level_points(pieces, diagram["branches"][b]["closed"])]
+    systems = (x["parameters"] for x in file["states"] if at.items() <= x["parameters"].items())
+    system = diagram["parameters"] | at if diagram else next(systems, None)
+    named = [(x["name"], p) for x, p in zip(file["states"], states) if x["parameters"] == system]
+    for point, on, branch, name in [*found, *((p.end(1), [p], None, name) for name, p in named)]:
+        if all(point.differs(other) for other, _ in kept):
+            kept.append((point, {"branch": branch, "state": name, **describe(file, point, on)}))
+    facts = sorted((x for _, x in kept), key=lambda x: Fraction(x["measure"][0]))
+    counts = {"distinct": len(facts), "nonconstant": sum(x["nonconstant"] for x in facts)}
+    return counts | {"measures": [x["measure"] for x in facts], "states": facts}
 
 
 def verify(
@@ -103,46 +64,50 @@ def verify(
     *,
     at: tuple[str, Fraction] | None = None,
     executor: Executor | None = None,
-    progress: Progress | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Json:
     """The verdict on a certificate whose proof holds. Raises Rejected or Malformed for any other.
-
     `at` asks for the states at one value of a parameter. Each segment is one task for `executor`,
     and `progress` is told how many are done, and how many there are."""
     prepare()
-    file = read(data)
-    diagram, expander, tasks = file["diagram"], Expander(file["model"]), []
-    level = fmpq(*at[1].as_integer_ratio()) if at else None
-    free = (
-        [diagram["parameter"]] if diagram else [n for x in file["states"] for n in x["parameters"]]
-    )
-    with inside("at"):
-        expect(not at or at[0] in free, "this is not a parameter that the certificate varies")
+    file, level = read(data), fmpq(*at[1].as_integer_ratio()) if at else None
+    diagram, model, states = file["diagram"], file["model"], file["states"]
+    expander, tasks, chains = Expander(model), [], diagram["branches"] if diagram else []
+    free = [diagram["parameter"]] if diagram else [n for x in states for n in x["parameters"]]
+    expect(not at or at[0] in free, "--at does not name a parameter that this certificate varies")
     if diagram:
-        with inside("diagram"):
-            model = expander.expand(diagram["parameters"], free)
+        task = partial(prove, model, expander.expand(diagram["parameters"], free, "diagram"))
         for i, raw in enumerate(diagram["segments"]):
-            tasks.append(partial(prove, model, raw, level, f"diagram.segments[{i}]"))
-    first_state = len(tasks)
-    for i, state in enumerate(file["states"]):
-        with inside(f"states[{i}]"):
-            model = expander.expand(state["parameters"], [])
-        tasks.append(partial(prove, model, state["segment"], None, f"states[{i}]"))
-    pieces = run(tasks, executor, progress)
-    states, branches = pieces[first_state:], list[list[Piece]]()
+            tasks.append(partial(task, raw, level, f"diagram.segments[{i}]"))
+    for i, state in enumerate(states):
+        equations = expander.expand(state["parameters"], [], f"states[{i}]")
+        tasks.append(partial(prove, model, equations, state["segment"], None, f"states[{i}]"))
+    futures, pieces = [executor.submit(task) for task in tasks] if executor else [], []
+    try:  # in the file's order, so that the failure reported does not depend on the executor
+        for i, task in enumerate(tasks):
+            pieces.append(futures[i].result() if executor else task())
+            if progress:
+                progress(i + 1, len(tasks))
+    finally:
+        for future in futures[len(pieces) :]:
+            future.cancel()
+    proved = pieces[len(pieces) - len(states) :]
+    branches = [[oriented(pieces[use["segment"]], use) for use in x["pieces"]] for x in chains]
     verdict: Json = {"sha256": sha256(data).hexdigest(), "verdict": "verified", "reason": None}
-    verdict |= problem(file) | {"segments": len(pieces), "diagram": None}
+    verdict |= problem(file) | {"segments": len(pieces), "diagram": None, "states": []}
     verdict |= {key: [] for key in ("branches", "bifurcations", "folds", "uncovered", "distances")}
-    if diagram:
-        with inside("diagram"):
-            results, branches = assemble(file, pieces[:first_state])
-        verdict |= results
-    verdict["states"] = [describe(file, *pair) for pair in zip(file["states"], states, strict=True)]
-    for distance in file["distances"]:
-        (i, j), factors = distance["states"], distance["combination"]
-        bound = above(states[i].end(1).distance(states[j].end(1), factors), 13)
-        names, texts = [file["states"][k]["name"] for k in (i, j)], list(map(str, factors))
+    with inside("diagram"):
+        verdict |= assemble(file, pieces, branches) if diagram else {}
+    for state, piece in zip(states, proved, strict=True):
+        r, R = (enclosure(x, digits=6) for x in piece.raw["radii"])
+        values = {name: str(x) for name, x in state["parameters"].items()}
+        facts = {"name": state["name"], "parameters": values, "r": r[1], "R": R[0]}
+        verdict["states"].append(facts | describe(file, piece.end(1), [piece]))
+    for (i, j), factors in ((x["states"], x["combination"]) for x in file["distances"]):
+        bound = enclosure(proved[i].end(1).distance(proved[j].end(1), factors), digits=13)[1]
+        names, texts = [states[k]["name"] for k in (i, j)], list(map(str, factors))
         verdict["distances"].append({"states": names, "combination": texts, "bound": bound})
-    if at and level is not None:
-        verdict["at"] = census(file, at[0], level, branches, states)
+    if at:
+        where = {"name": at[0], "parameter": str(level)}
+        verdict["at"] = where | census(file, {at[0]: level}, branches, proved)
     return verdict
