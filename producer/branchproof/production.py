@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-import branchcheck
 import msgpack
+
+import branchcheck
 
 from . import encoding
 from .journal import Journal
@@ -27,6 +28,9 @@ from .workers import run_task
 #: How many segments the checker may refuse, each then left as a gap, before the run is given up.
 REFUSALS = 5
 
+#: Each state's coefficients, or why it was not found; and the diagram, if there is one.
+Traced = tuple[dict[str, Array | str], Atlas | None]
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -38,9 +42,7 @@ class Outcome:
     remarks: list[str]
 
 
-def explore(
-    problem: Problem, progress: Progress | None = None
-) -> tuple[dict[str, Array | str], Atlas | None]:
+def explore(problem: Problem, progress: Progress | None = None) -> Traced:
     """The states and the diagram, in floats."""
     progress = progress or Progress(False)
     found = run_task(find_states, problem)
@@ -132,10 +134,14 @@ def _rationals(values: Mapping[str, Fraction]) -> dict[str, str]:
 
 
 def draft(
-    problem: Problem, executor: Executor | None, journal: Journal, progress: Progress
+    problem: Problem,
+    traced: Traced,
+    executor: Executor | None,
+    journal: Journal,
+    progress: Progress,
 ) -> Draft:
     """Make all the segments. They are not checked yet."""
-    found, atlas = explore(problem, progress)
+    found, atlas = traced
     journal.bind(repr(problem).encode())
     for arc in atlas.arcs if atlas else ():
         journal.bind(arc.points.tobytes())
@@ -159,11 +165,8 @@ def draft(
     return result
 
 
-def produce(
-    problem: Problem, executor: Executor | None, journal: Journal, progress: Progress
-) -> Outcome:
-    """Prove what can be proved, and have the checker confirm it."""
-    made = draft(problem, executor, journal, progress)
+def confirm(made: Draft, executor: Executor | None, progress: Progress) -> Outcome:
+    """Have the checker verify a draft. A segment that it refuses becomes a gap."""
     for attempt in range(REFUSALS + 1):
         data, keys, names = made.certificate()
         if data is None:
@@ -182,7 +185,9 @@ def produce(
             else:
                 made.states[names[int(place[2])]] = StateProof(None, cause)
             continue
-        return Outcome(data, verdict, made.gaps() + _undecided(problem, verdict), _remarks(made))
+        return Outcome(
+            data, verdict, made.gaps() + _undecided(made.problem, verdict), _remarks(made)
+        )
     return Outcome(None, None, made.gaps(), [])
 
 
@@ -190,14 +195,16 @@ def _undecided(problem: Problem, verdict: dict[str, Any]) -> list[Gap]:
     """Where the list of folds may be incomplete. With a pinned degree, that is to be expected."""
     if problem.diagram is None or problem.numerics.degree is not None:
         return []
+    ends: dict[int, list[float]] = {}
+    for item in verdict["uncovered"]:
+        if item["kind"] == "folds":
+            ends.setdefault(item["branch"], []).extend(map(float, item["parameter"]))
     return [
         Gap(
-            f"branch {item['branch']}, at {problem.diagram.parameter} = "
-            + " to ".join(f"{float(end):.9g}" for end in item["parameter"]),
+            f"branch {branch}, at {problem.diagram.parameter} = {min(at):.9g} to {max(at):.9g}",
             "the branch is proved, but it is too near to vertical for its folds to be counted",
         )
-        for item in verdict["uncovered"]
-        if item["kind"] == "folds"
+        for branch, at in ends.items()
     ]
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from .files import require_writable, write_atomically
 from .journal import Journal
 from .problem import Problem
-from .production import Outcome, produce
+from .production import Outcome, confirm, draft, explore
 from .progress import Progress
 from .workers import workers
 
@@ -30,8 +30,10 @@ def run(
     if output is not None:
         require_writable(output)
     journal = Journal(output and journal_folder(output))
+    bars = Progress(progress)
     with workers(jobs, scheduler) as executor:
-        outcome = produce(problem, executor, journal, Progress(progress))
+        made = draft(problem, explore(problem, bars), executor, journal, bars)
+        outcome = confirm(made, executor, bars)
     if journal.reused:
         outcome.remarks.append(f"resumed: {journal.reused} steps were taken from an earlier run")
     if output is not None and outcome.data is not None:

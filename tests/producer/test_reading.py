@@ -190,10 +190,12 @@ def test_numerics():
     assert VALIDATOR.is_valid(table)
 
 
-def test_diffusion_may_be_singular_at_some_parameter_values():
+def test_diffusion_may_be_singular_outside_the_range_only():
     equations = {"u": "lambda*lap(u) + lap(v)", "v": "2*lap(u) + (3 - lambda)*lap(v)"}
-    problem = parse_problem(changed({"model.equations": equations}))
+    problem = parse_problem(changed({"model.equations": equations, "diagram.range": [3, 4]}))
     assert problem.model.equations == tuple(equations.values())
+    with pytest.raises(InputError, match="diagram.range: .* singular at lambda = 2,"):
+        parse_problem(changed({"model.equations": equations, "diagram.range": [1.5, 4]}))
 
 
 STRUCTURAL_FAULTS = [

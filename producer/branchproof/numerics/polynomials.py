@@ -44,10 +44,11 @@ class Family:
         monomials = sorted({powers for polynomial in polynomials for powers in polynomial})
         self.powers = np.array(monomials, int).reshape(len(monomials), variables)
         self.factors = [np.repeat(np.arange(variables), row).tolist() for row in self.powers]
-        self.coefficients = np.array(
-            [[extended(p.get(powers, Fraction(0))) for powers in monomials] for p in polynomials],
-            np.longdouble,
-        ).reshape(len(polynomials), len(monomials))
+        self.coefficients = np.zeros((len(polynomials), len(monomials)), np.longdouble)
+        column = {powers: k for k, powers in enumerate(monomials)}
+        for row, polynomial in zip(self.coefficients, polynomials, strict=True):
+            for powers, c in polynomial.items():
+                row[column[powers]] = extended(c)
 
     def __call__(self, x: Array) -> Array:
         """The values, for x of shape (..., variables, points)."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 from scipy.fft import dct, next_fast_len
@@ -136,7 +135,7 @@ class Systems:
     def _paired(self, parent: Sets, forcing: tuple[int, int] | None) -> System:
         def pair(part: Sequence[Polynomial]) -> list[Polynomial]:
             no_v = (0,) * len(parent)
-            first: list[dict[tuple[int, ...], Fraction]] = [
+            first: list[Polynomial] = [
                 {(k[0], 0, *k[1:], *no_v): c for k, c in p.items()} for p in part
             ]
             second = [difference_quotient(p) for p in part]

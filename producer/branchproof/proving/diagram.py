@@ -64,7 +64,7 @@ class DiagramWork:
 
     def _end(self, port: Port | None) -> End | None:
         """The end of the proved junction at a port."""
-        junction = port and self.junctions[port.vertex, port.child]
+        junction = port and self.junctions.get((port.vertex, port.child))
         if not (port and junction and junction.record):
             return None
         end = junction.ends[port.sign > 0]
@@ -72,7 +72,8 @@ class DiagramWork:
 
     def _march(self, index: int) -> Chain:
         arc = self.atlas.arcs[index]
-        yield lambda: all((p.vertex, p.child) in self.junctions for p in arc.ends if p)
+        needed = {(port.vertex, port.child) for port in arc.ends if port} & set(self.wanted)
+        yield lambda: needed <= set(self.junctions)
         first, last = map(self._end, arc.ends)
         clearance = min(CLEARANCE, arc.length / 4)
         start = length_at(arc, first, 0) if first else clearance * bool(arc.ends[0])

@@ -29,7 +29,7 @@ FIRST_STEP, LONGEST_STEP, SHORTEST_STEP = 0.2, 1.0, 1e-7
 DEFECT = 0.15
 ATTEMPTS = 24
 #: After so many places where no segment works, the rest of an arc is given up.
-STALLS = 6
+STALLS = 24
 
 
 @dataclass(frozen=True)
@@ -139,6 +139,7 @@ def advance(stretch: Stretch, position: Position) -> Step:
     """The next segment, as long as can be proved; or the reason why there is none."""
     longest = stretch.setting.numerics.step or LONGEST_STEP
     start, step, cause = position.length, min(position.step, longest), ""
+    skip = min(0.002 * 4.0**position.stalls, stretch.arc.length / 16)
     for _ in range(ATTEMPTS):
         rest = stretch.stop - start
         count = np.ceil(rest / min(1.1 * step, longest))
@@ -152,9 +153,9 @@ def advance(stretch: Stretch, position: Position) -> Step:
         except TooManyModes as error:
             cause, shrink = str(error), 0.25 if stop - start > 0.01 else 0.0
         step = (stop - start) * shrink
-        if step < SHORTEST_STEP:
+        if step < (skip / 100 if position.stalls and not position.end else SHORTEST_STEP):
             break
-    stop = start + 0.002 * 4**position.stalls
+    stop = start + skip
     if position.stalls + 1 >= STALLS or stop >= stretch.stop:
         return Step(None, start, stretch.stop, None, cause)
     return Step(None, start, stop, Position(stop, None, stalls=position.stalls + 1), cause)

@@ -13,6 +13,7 @@ from ..numerics.arrays import Array, resize, stack
 from ..numerics.guesses import converge
 from ..numerics.modesets import mask, symmetry
 from ..numerics.newton import NoConvergence, Solver, TooManyModes
+from ..numerics.scales import natural_sizes
 from ..numerics.system import Systems
 from ..problem import Model, Problem, StateRequest
 from .bounds import Tube
@@ -35,11 +36,6 @@ class StateProof:
 
 def _systems(model: Model, parameters: Mapping[str, Fraction]) -> Systems:
     return Systems(model, expand(model, parameters, None))
-
-
-def _scales(u: Array) -> Array:
-    size = 2 * np.abs(u).sum(axis=1) - np.abs(u[:, 0])
-    return np.maximum(size, 0.05 * size.max()) if size.max() > 1e-9 else np.ones(len(u))
 
 
 def find_states(problem: Problem) -> dict[str, Array | str]:
@@ -68,7 +64,7 @@ def _from_guess(
     guess[:, 1:] /= 2
     system = _systems(model, state.parameters).state()
     try:
-        return converge(system, system.sets, guess, _scales(guess), limit)
+        return converge(system, system.sets, guess, natural_sizes(system, guess), limit)
     except NoConvergence:
         raise InputError(
             f"state {state.name!r}: Newton's method does not converge from this guess. Check the "
@@ -91,9 +87,9 @@ def _carry(
     for _ in range(2000):
         t = min(1.0, reached + step)
         values = {k: between(origin.get(k, v), v, t) for k, v in state.parameters.items()}
-        scales = _scales(u)
         try:
             system = _systems(model, values).state()
+            scales = natural_sizes(system, u)
             moved = Solver(system, system.sets, scales, 1e-9, limit).solve(u, NO_CONSTRAINTS)
             change = float(np.linalg.norm((moved - resize(u, moved.shape[1])) / scales[:, None]))
         except (NoConvergence, InputError):
@@ -114,7 +110,8 @@ def prove_state(problem: Problem, state: StateRequest, u: Array) -> StateProof:
     """The segment of one state."""
     numerics, systems = problem.numerics, _systems(problem.model, state.parameters)
     setting = Setting(numerics, problem.model.components, numerics.max_modes or MAX_STATE_MODES)
-    system, scales = systems.state(), _scales(u)
+    system = systems.state()
+    scales = natural_sizes(system, u)
     sets = symmetry(systems.equations, u / scales[:, None], 1e-11)
     solver = Solver(system, sets, scales, TOLERANCE / 10, setting.max_modes, setting.q)
     try:

@@ -107,7 +107,7 @@ def _diagram(
     fixed = {name: value for name, value in parameters.items() if name != free}
     if missing := sorted(used - {free, *fixed}):
         raise InputError(f"model.parameters: the diagram needs a value for {missing[0]!r}")
-    check_system(model, fixed, free)
+    singular = check_system(model, fixed, free)
 
     with at("diagram.range"):
         ends = values.items(table["range"])
@@ -115,6 +115,12 @@ def _diagram(
             found = shown(ends[0]) if len(ends) == 1 else f"{len(ends)} entries"
             raise InputError(f"expected two numbers, as in [0.5, 2], found {found}")
         low, high = sorted(map(values.exact_number, ends))
+        for value in singular:
+            if float(low) <= value <= float(high):
+                raise InputError(
+                    f"the diffusion matrix is singular at {free} = {value:.6g}, where patterns "
+                    "become infinitely fine; choose a range that stays clear of that value"
+                )
         if low == high:
             raise InputError("its ends are equal; for one parameter value, use a [[state]]")
     constant_state = modes = depth = None

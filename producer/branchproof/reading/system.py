@@ -4,6 +4,8 @@ import sys
 from collections.abc import Collection, Mapping
 from fractions import Fraction
 
+from flint import fmpq, fmpq_poly
+
 from branchproof.equations import Polynomial, expand
 from branchproof.errors import InputError
 from branchproof.problem import Model
@@ -54,8 +56,11 @@ def used_parameters(model: Model) -> set[str]:
     return {name for text in model.equations for name in names_in(text)} - set(model.components)
 
 
-def check_system(model: Model, parameters: Mapping[str, Fraction], free: str | None) -> None:
-    """Refuse a model that does not expand, or whose diffusion matrix is never invertible."""
+def check_system(model: Model, parameters: Mapping[str, Fraction], free: str | None) -> list[float]:
+    """Refuse a model that does not expand, or whose diffusion matrix is never invertible.
+
+    Return the values of the free parameter at which that matrix is singular.
+    """
     equations = expand(model, parameters, free)
     for name, diffusion, reaction in zip(model.components, equations.diffusion, equations.reaction):
         with at(f"model.equations.{name}"):
@@ -67,26 +72,32 @@ def check_system(model: Model, parameters: Mapping[str, Fraction], free: str | N
                 )
             if max(map(abs, [*diffusion.values(), *reaction.values()])) > sys.float_info.max:
                 raise InputError("a coefficient is too large for floating point; rescale the model")
-    # A determinant of this degree in the free parameter that has one more root is zero.
-    degree = sum(max(powers[0] for powers in row) for row in equations.diffusion)
-    if not any(_invertible(equations.diffusion, value) for value in range(1, degree + 2)):
+    determinant = _determinant(equations.diffusion)
+    if determinant.is_zero():
         always = f" for every value of {free}" if free else ""
         raise InputError(
             f"model.equations: the diffusion matrix is singular{always}: a combination of the "
             "equations has no lap() term; use it to eliminate a component"
         )
+    return [float(root.real) for root, _ in determinant.complex_roots() if root.imag.is_zero()]
 
 
-def _invertible(diffusion: tuple[Polynomial, ...], value: int) -> bool:
-    """Whether the diffusion matrix is invertible at this value of the free parameter."""
-    rows = [[Fraction(0)] * len(diffusion) for _ in diffusion]
+def _determinant(diffusion: tuple[Polynomial, ...]) -> fmpq_poly:
+    """det D as a polynomial in the free parameter, by fraction-free elimination (Bareiss)."""
+    rows = [[fmpq_poly(0)] * len(diffusion) for _ in diffusion]
     for row, polynomial in zip(rows, diffusion):
-        for powers, coefficient in polynomial.items():
-            row[powers[1:].index(1)] += coefficient * value ** powers[0]
+        for powers, c in polynomial.items():
+            j = powers[1:].index(1)
+            row[j] = row[j] + fmpq_poly([0] * powers[0] + [fmpq(c.numerator, c.denominator)])
+    last = fmpq_poly(1)
     while rows:
-        pivot = next((row for row in rows if row[0]), None)
+        pivot = next((row for row in rows if not row[0].is_zero()), None)
         if pivot is None:
-            return False
+            return fmpq_poly(0)
         rows.remove(pivot)
-        rows = [[a - row[0] / pivot[0] * b for a, b in zip(row[1:], pivot[1:])] for row in rows]
-    return True
+        rows = [
+            [(a * pivot[0] - row[0] * b) // last for a, b in zip(row[1:], pivot[1:])]
+            for row in rows
+        ]
+        last = pivot[0]
+    return last

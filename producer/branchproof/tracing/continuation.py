@@ -17,6 +17,8 @@ TURN = 0.14
 #: A branch arriving at its parent is followed with steps this short, to tell which modes vanish.
 ARRIVAL_STEP = 4e-3
 MAX_STEPS = 3000
+#: So many short steps in a row mean that the branch is lost in rounding errors.
+MAX_SHORT_STEPS = 300
 #: A component this many times its starting size has run off.
 RUN_OFF = 1e4
 
@@ -49,7 +51,8 @@ def trace(space: Space, sets: Sets, start: Array, direction: Array, from_vertex:
 
 def _follow(space: Space, sets: Sets, path: Trace, from_vertex: bool) -> str | None:
     """Extend the path until it ends; return the cause if that is a failure."""
-    step = FIRST_STEP
+    step, slow = FIRST_STEP, 0
+    blocked: list[Singularity] = []  # The singular points that the latest short steps have met.
     for _ in range(MAX_STEPS):
         x, tangent = path.points[-1], path.tangents[-1]
         blind = from_vertex and len(path.points) == 1
@@ -73,10 +76,14 @@ def _follow(space: Space, sets: Sets, path: Trace, from_vertex: bool) -> str | N
                 _arrive(space, sets, path, y, found[0])
                 return None
         except NoConvergence:
-            step /= 2
+            step, blocked = step / 2, found or blocked
             if step < SHORTEST_STEP:
-                return _diagnose(space, x, found)
+                return _diagnose(blocked)
             continue
+        if step > ARRIVAL_STEP:
+            slow, blocked = 0, []
+        elif (slow := slow + 1) > MAX_SHORT_STEPS:
+            return _diagnose([])
         if not from_vertex and len(path.points) > 2 and _passes(space, x, y, path.points[0]):
             path.points.append(path.points[0])
             path.tangents.append(path.tangents[0])
@@ -87,7 +94,7 @@ def _follow(space: Space, sets: Sets, path: Trace, from_vertex: bool) -> str | N
         if leaving:
             return None
         if (space.scales(y)[1:] > RUN_OFF * space.floor.max()).any():
-            return "the branch runs off to infinity"
+            return f"the branch runs off: it has grown more than {RUN_OFF:.0f}-fold"
         step = min(LONGEST_STEP, step * min(2.0, TURN / max(angle, 1e-9), max(0.3, 1.5 * ahead)))
     return f"the branch has not ended after {MAX_STEPS} steps"
 
@@ -164,7 +171,7 @@ def _passes(space: Space, x: Array, y: Array, point: Array) -> bool:
     return max(before, after) <= step and before + after < 1.01 * step
 
 
-def _diagnose(space: Space, x: Array, found: list[Singularity]) -> str:
+def _diagnose(found: list[Singularity]) -> str:
     """Why no step, however short, succeeded."""
     if len(found) > 1:
         return f"the derivative has a kernel of dimension {len(found)}, not 1"
@@ -172,11 +179,4 @@ def _diagnose(space: Space, x: Array, found: list[Singularity]) -> str:
         return "the branch meets a singular point that no symmetry of its modes explains"
     if found:
         return "the bifurcation here is degenerate"
-    near = x.copy()
-    signs = []
-    for shift in (-1e-6, 1e-6):
-        near[0, 0] = x[0, 0] + shift * space.scales(x)[0]
-        signs.append(np.linalg.det(space.plain.linearise(near).diffusion[1:, 1:]))
-    if not np.prod(signs) > 0:
-        return "the diffusion matrix is singular"
-    return "Newton's method does not converge, even on very short steps"
+    return "the derivative is singular here, or too nearly so for double precision"

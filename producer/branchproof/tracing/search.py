@@ -12,6 +12,7 @@ from ..numerics.arrays import Array, coordinate, reflect, resize
 from ..numerics.guesses import converge
 from ..numerics.modesets import CONSTANT, Sets, mask, period, symmetry
 from ..numerics.newton import NoConvergence
+from ..numerics.scales import natural_sizes
 from ..numerics.system import Systems
 from ..problem import DiagramRequest, Problem
 from .atlas import Arc, Atlas, Copy, Gap, Port
@@ -34,8 +35,7 @@ def search(
     seeds = [(1, np.vstack([resize(np.array([[lam]]), u.shape[1]), u])) for lam, u in followed]
     if request.constant_state is not None:
         seeds.insert(0, (0, _constant_state(systems, request, np.array(request.constant_state))))
-    sizes = np.max([2 * np.abs(x[1:]).sum(axis=1) - np.abs(x[1:, 0]) for _, x in seeds], axis=0)
-    floor = np.maximum(sizes, 0.05 * sizes.max()) if sizes.max() > 1e-9 else np.ones(len(sizes))
+    floor = np.max([natural_sizes(systems.plain(), x) for _, x in seeds], axis=0)
     max_modes = problem.numerics.max_modes or MAX_BRANCH_MODES
     space = Space(systems, float(request.low), float(request.high), floor, max_modes)
     walk = _Search(Atlas(space), request, problem.numerics.max_bifurcations, tick)
@@ -47,11 +47,11 @@ def search(
 def _constant_state(systems: Systems, request: DiagramRequest, guess: Array) -> Array:
     """The constant state nearest to the guess, at any of several values of λ in the range."""
     system, found = systems.plain(), []
-    scales = np.append(1.0, np.maximum(np.abs(guess), 0.05 * np.abs(guess).max() or 1.0))
     # Irregular fractions, since a round value of λ may well be a bifurcation.
     for fraction in (0.4713, 0.6419, 0.3119, 0.8117, 0.1613, 0.9871, 0.0131):
         lam = float(request.low) + fraction * float(request.high - request.low)
         start = np.append(lam, guess)[:, None]
+        scales = np.append(1.0, natural_sizes(system, start))
         try:
             x = converge(system, (CONSTANT,) * system.size, start, scales, 1)
         except NoConvergence:
@@ -60,7 +60,8 @@ def _constant_state(systems: Systems, request: DiagramRequest, guess: Array) -> 
     if not found:
         raise InputError(
             "diagram.constant_state: Newton's method finds no constant state from these values, "
-            f"at any {request.parameter} tried in the range; give values nearer to one"
+            f"at any {request.parameter} tried in the range. Give values nearer to one. If the "
+            "reactions conserve a total, its states are not isolated: eliminate a component"
         )
     return min(found, key=lambda pair: pair[0])[1]
 

@@ -8,6 +8,7 @@ import numpy as np
 from ..numerics.arrays import Array, stack
 from ..numerics.modesets import CONSTANT, Sets
 from ..numerics.newton import Solver
+from ..numerics.scales import amplitudes
 from ..numerics.system import System, Systems
 
 #: The relative accuracy of traced points. Proofs refine them.
@@ -36,8 +37,7 @@ class Space:
         if self.low * self.high > 0:
             nearest = min(abs(self.low), abs(self.high))
             width = max(abs(x[0, 0]), nearest) * min(2.0, abs(np.log(self.high / self.low)))
-        size = 2 * np.abs(x[1:]).sum(axis=1) - np.abs(x[1:, 0])
-        return np.append(width, np.maximum(size, self.floor))
+        return np.append(width, np.maximum(amplitudes(x[1:]), self.floor))
 
     def length(self, change: Array, at: Array) -> float:
         """The length of a small change at a point."""

@@ -105,9 +105,11 @@ def _forcing(space: Space, point: Array, parent: Sets, child: Sets) -> tuple[int
     """The equation that is farthest from the range of the singular derivative."""
     system = space.plain
     basis = basis_of((None, *child), max(point.shape[1], watched_modes(system, point)))
-    matrix = basis.matrix(system, system.linearise(point)) * space.scales(point)[basis.unknown]
-    sizes = np.abs(matrix).sum(axis=1)
-    sizes += 1e-3 * np.median(sizes)
+    at, scales = system.linearise(point), space.scales(point)
+    matrix = basis.matrix(system, at) * scales[basis.unknown]
+    # A singular row may vanish altogether; the diffusion of the first mode keeps it a size.
+    least = float(system.frequency) ** 2 * np.abs(at.diffusion) @ scales
+    sizes = np.abs(matrix).sum(axis=1) + least[basis.unknown]
     adjoint = basis.place(np.linalg.svd(matrix / sizes[:, None])[0][:, -1])[1:]
     return _largest(adjoint * ~mask(parent, adjoint.shape[1]))
 
