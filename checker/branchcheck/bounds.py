@@ -24,7 +24,7 @@ def degree(p: Polynomial, degrees: list[int]) -> int:
 
 def storage(p: Polynomial, values: list[Series]) -> int:
     """A generous count of the bits in all the terms of P(values)."""
-    bits = 256 + degree(p, [x.mass().bit_length() + x.unit.height_bits() for x in values])
+    bits = 256 + degree(p, [x.mass.bit_length() + x.unit.height_bits() for x in values])
     bits += sum(d.bit_length() for d in {c.q for c in p.values()})
     bits += max((c.height_bits() for c in p.values()), default=0)
     rows = 1 + degree(p, [len(x.rows) - 1 for x in values])

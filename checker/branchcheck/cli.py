@@ -2,6 +2,7 @@
 2 not a certificate or bad usage, 3 internal error."""
 
 import argparse
+import hashlib
 import io
 import json
 import os
@@ -36,7 +37,8 @@ def check(path: Path, at: tuple[str, Fraction] | None, jobs: int) -> Json:
             return verify(data, at=at, executor=pool)
     except Failure as failure:
         word = "rejected" if isinstance(failure, Rejected) else "malformed"
-        return {"verdict": word, "reason": str(failure), "place": failure.place}
+        digest = hashlib.sha256(data).hexdigest()
+        return {"sha256": digest, "verdict": word, "reason": str(failure), "place": failure.place}
 
 
 def main(argv: list[str] | None = None) -> int:

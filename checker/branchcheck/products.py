@@ -60,7 +60,7 @@ def product_bound(
         bits = max(a + log2((y + 1) / W[i][n]) for a, y, (i, n) in zip(block.a, sums, block.places))
         scales.append([max(log2(weight) + bits + 10, a) for weight, a in zip(x, block.a)])
     top = max(0, *(max(block.b) + max(c) + 1 for block, c in zip(J, scales)))
-    words = 1 + max(0, top + max(log2(arb(x.mass() * x.unit)) for x in pool)) // 64
+    words = 1 + max(0, top + max(log2(arb(x.mass * x.unit)) for x in pool)) // 64
     entries = depth * (sum(len(first) for first, _, _ in G) + len(pool) * m)
     steps = kept * sum(len(b.layers) * len(b.a) * len(first) for b, (first, _, _) in zip(J, G))
     expect(words * entries <= 2**28 and words * steps <= 2**38, "a product with J is too large")

@@ -25,6 +25,7 @@ class Series:
     def support(self) -> list[int]:
         return [n for n, column in enumerate(zip(*self.rows)) if any(column)]
 
+    @cached_property
     def mass(self) -> int:
         return sum(sum(map(abs, row)) for row in self.rows)
 
@@ -91,7 +92,7 @@ def dot(products: Iterable[tuple[Series, Series]]) -> Series:
         return ZERO
     denominator = lcm(*(int((x.unit * y.unit).q) for x, y in pairs))
     factors = [int((x.unit * y.unit * denominator).p) for x, y in pairs]
-    largest = sum(4 * max(1, abs(c)) * x.mass() * y.mass() for c, (x, y) in zip(factors, pairs))
+    largest = sum(4 * max(1, abs(c)) * x.mass * y.mass for c, (x, y) in zip(factors, pairs))
     width = largest.bit_length() // 8 + 1  # in bytes: no digit, here or in the result, reaches half
     half, last = 1 << (8 * width - 1), max(x.support[-1] + y.support[-1] for x, y in pairs)
     step = gcd(*(gcd(*x.support, *y.support) for x, y in pairs)) or 1  # other modes get no digit

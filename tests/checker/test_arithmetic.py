@@ -1,0 +1,127 @@
+"""Exact series, the parser, the convolution estimates and the subdivision."""
+
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import pytest
+from flint import arb, fmpq
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from branchcheck import Malformed
+from branchcheck.equations import Expander
+from branchcheck.estimates import prepare, psi_from, psi_row
+from branchcheck.points import exceeds
+from branchcheck.series import Series, dot
+from branchcheck.signs import Scalar
+from branchcheck.wording import enclosure
+
+prepare()
+
+
+@st.composite
+def series(draw):
+    step, modes = draw(st.integers(1, 3)), draw(st.integers(1, 7))
+    entry = st.sampled_from([0, 1, -1, 127, -128, 2**63 - 1, -(2**63)]) | st.integers()
+    rows = draw(st.lists(st.lists(entry, min_size=modes, max_size=modes), min_size=1, max_size=4))
+    unit = fmpq(draw(st.sampled_from([-6, 1, 2**70])), draw(st.sampled_from([1, 3, 2**50])))
+    return Series([[x * (n % step == 0) for n, x in enumerate(row)] for row in rows], unit)
+
+
+def terms(x):
+    return {(k, n): c * x.unit for k, row in enumerate(x.rows) for n, c in enumerate(row) if c}
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.lists(st.tuples(series(), series()), max_size=3))
+def test_dot_is_the_convolution(pairs):
+    total = {}
+    for x, y in pairs:
+        for ((j, m), a), ((k, n), b) in product(terms(x).items(), terms(y).items()):
+            for degree, left, right in product((j + k, abs(j - k)), {m, -m}, {n, -n}):
+                total[degree, left + right] = total.get((degree, left + right), 0) + a * b / 2
+    assert terms(dot(pairs)) == {key: c for key, c in total.items() if c != 0 and key[1] >= 0}
+
+
+def test_the_vectors_that_flints_polynomial_product_gets_wrong():
+    a, b = 2**284 - 1, 1 - 2**285
+    result = terms(dot([(Series([[a] * 64]), Series([[b] * 64]))]))
+    assert result == {(0, n): a * b * (127 - n) for n in range(127)}
+
+
+def test_derivative():
+    x = Series([[3], [-1], [4], [1], [-5], [9]], fmpq(1, 2))
+    expected = np.polynomial.chebyshev.chebder([3, -1, 4, 1, -5, 9]) / 2
+    assert [float(c) for c in terms(x.derivative()).values()] == list(expected)
+
+
+@pytest.mark.parametrize("q", ["21/20", "3/2", "2", "201/100", "3", "8"])
+def test_convolution_estimates(q):
+    k, power = np.arange(-200_000, 200_001), float(Fraction(q))
+    for n in (0, 1, 2, 3, 7, 63, 64, 65, 300):
+        weights = np.maximum(1, abs(k)) * np.maximum(1.0, abs(n - k)) / max(1, n)
+        partial = float(np.sum(weights**-power)) * (1 - 1e-12)
+        assert partial < psi_row(fmpq(q), n) < partial * 1.05
+        assert all(partial < psi_from(fmpq(q), first) for first in (0, n // 2, n))
+
+
+def expand(text):
+    model = {"components": ["u", "v"], "equations": [text]}
+    return Expander(model).expand({"a": fmpq(1, 4)}, ["d"], "")[0]
+
+
+def test_expansion():
+    g, h = expand("(d + a)*lap(v) - u^2/a - -1.5e1*(u - v)**0 + 2 - 3*v*u")
+    assert h == {(0, 2): 1, (2,): fmpq(1, 4)} and g == {(1, 1): -4, (): 17, (1, 2): -3}
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("", "expected a number"),
+        ("u +", "expected a number"),
+        ("w", "known name"),
+        ("2 u", "unexpected"),
+        ("u\n", "unexpected"),
+        ("u^2^2", "unexpected"),
+        ("(u", "not closed"),
+        ("u^17", "exponent"),
+        ("u^-1", "exponent"),
+        ("u^9*v^8", "total degree"),
+        ("1/d", "divisor"),
+        ("1/(a - 0.25)", "divisor"),
+        ("lap(d)", "not applied"),
+        ("u*lap(u)", "multiplied"),
+        ("lap(u)^2", "multiplied"),
+        ("(" * 60 + "u" + ")" * 60, "nested"),
+        ("1e999^16", "4096 bits"),
+        ("(1 + d + u + v + lap(u) + lap(v))^16", "5000 terms"),
+    ],
+)
+def test_bad_equations(text, reason):
+    with pytest.raises(Malformed, match=reason):
+        expand(text)
+
+
+def test_zeros():
+    def zeros(*coefficients):
+        return Scalar(Series([[c] for c in coefficients]), fmpq(1, 10**9), fmpq(1, 10)).zeros()
+
+    simple, undecided = zeros(0, 0, 0, 1)
+    assert not undecided and len(simple) == 3
+    assert all(a < x < b for (a, b), x in zip(simple, (-arb(3).sqrt() / 2, 0, arb(3).sqrt() / 2)))
+    for doubtful in [(1, 0, 1), (1, 1), (0,)]:  # a double zero, one at the end, and all zero
+        assert [len(x) for x in zeros(*doubtful)] == [0, 1]
+
+
+def test_positivity_sees_between_its_grid_points():
+    wave = [0] * 7 + [500]  # 1000 cos(8x) is 1000 at every point of the first grid
+    assert exceeds(Series([[1010, *wave]]), arb(1))
+    assert not exceeds(Series([[1000, *wave]]), arb(1))
+    assert not exceeds(Series([[999], [0], [1000]]), arb(0))
+
+
+def test_decimals_round_outward():
+    assert enclosure(fmpq(-1, 3), fmpq(2, 3), digits=3) == ["-0.334", "0.667"]
+    assert enclosure(arb(1, 2**-70), digits=3) == ["0.999", "1.01"]
