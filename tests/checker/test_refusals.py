@@ -1,5 +1,8 @@
 """A first set of certificates that must fail, each for its own reason."""
 
+import os
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
 import pytest
 
 from branchcheck import Malformed, Rejected, verify
@@ -76,3 +79,25 @@ def test_malformed(path, value, place):
 def test_not_a_certificate(data):
     with pytest.raises(Malformed):
         verify(data)
+
+
+def test_a_failure_crosses_processes_with_its_place():
+    data = changed((*SEGMENTS, 4, "radii", 1), "1")
+    with ProcessPoolExecutor(2) as pool, pytest.raises(Rejected, match="radius R") as caught:
+        verify(data, executor=pool)
+    assert caught.value.place == "diagram.segments[4]"
+
+
+def test_a_dead_worker_is_no_verdict():
+    pool = ProcessPoolExecutor(1, initializer=os._exit, initargs=(0,))
+    with pool, pytest.raises(BrokenExecutor):
+        verify(pack(examples.circle()), executor=pool)
+
+
+def test_series_too_large_to_compute_are_refused():
+    file = examples.pitchfork()
+    file["model"]["equations"][0] = "lap(u) + (1 + u)^8*(1 + lam)^8"
+    file["diagram"]["segments"][0]["curve"] = [table([[1.0]] * 49), table([[1.0] * 2000] * 49)]
+    file["diagram"]["segments"][0]["inverse"] = file["diagram"]["segments"][4]["inverse"]
+    with pytest.raises(Malformed, match="series of this segment are too large"):
+        verify(pack(file))
