@@ -52,7 +52,8 @@ def _explain(error: BaseException) -> tuple[int, str]:
     if isinstance(error, MemoryError):
         return 3, "out of memory; fewer --jobs need less"
     if _lost_worker(error):
-        return 3, f"a worker was lost, perhaps for lack of memory ({type(error).__name__})"
+        what = "a worker" if isinstance(error, BrokenExecutor) else "a worker or the scheduler"
+        return 3, f"{what} was lost, perhaps for lack of memory ({type(error).__name__})"
     if isinstance(error, OSError) and error.strerror:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         place = f"{error.filename}: " if error.filename else ""

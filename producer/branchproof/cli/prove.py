@@ -1,6 +1,7 @@
 """`branchproof prove`."""
 
 import json
+import logging
 from argparse import Namespace
 from dataclasses import asdict
 
@@ -16,6 +17,8 @@ def run(options: Namespace) -> int:
     """Print the theorem, then each gap and remark."""
     problem = load_problem(options.problem)
     output = output_for(options.problem, options.output, ".bcert")
+    # Dask logs a traceback when its scheduler goes, which the command reports in one line.
+    logging.getLogger("distributed.client").disabled = True
     outcome = runner.run(
         problem, output, jobs=options.jobs, scheduler=options.scheduler, progress=True
     )

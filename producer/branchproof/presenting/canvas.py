@@ -20,6 +20,7 @@ _STYLE = {
     "axes.formatter.limits": (-4, 5),
     "figure.titlesize": 10,
     "legend.fontsize": 8,
+    "legend.handlelength": 2.6,
     "legend.frameon": False,
     "lines.linewidth": 1.2,
     "pdf.fonttype": 42,

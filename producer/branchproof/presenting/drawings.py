@@ -56,13 +56,22 @@ class Diagram:
 
 
 @dataclass(frozen=True)
+class Shape:
+    """One steady state's values, by component."""
+
+    label: str
+    colour: str
+    values: Mapping[str, Array]
+
+
+@dataclass(frozen=True)
 class Profiles:
-    """Steady states against position: each a label, and its values by component."""
+    """Steady states against position."""
 
     title: str
     proved: bool
     x: Array
-    states: list[tuple[str, Mapping[str, Array]]]
+    states: list[Shape]
 
 
 def colours(constant: Sequence[bool]) -> list[str]:
@@ -126,11 +135,20 @@ def source(state: State) -> str:
 
 
 def profiles_of(verified: Verified, states: Sequence[State]) -> Profiles:
-    """Proved states. If they come from branches, the title says at which parameter value."""
+    """Proved states. Those of a branch have its colour in the diagram."""
     if not states:
         raise InputError("there is no state to draw")
     title, name = verified.verdict["title"], verified.parameter
     if name and len(levels := {s.parameters.get(name) for s in states}) == 1:
         title += "".join(f", {lettered(name)} = {number(x)}" for x in levels if x is not None)
     x = np.linspace(0, verified.length, 1001)
-    return Profiles(title, True, x, [(source(s), s.evaluate(x).values) for s in states])
+    of_branch = dict(enumerate(colours([branch.constant for branch in verified.branches])))
+    measure, shapes = lettered(verified.verdict["measure"]), []
+    for state, colour in zip(states, colours([False] * len(states))):
+        label = source(state)
+        if state.branch is not None:
+            digits = f"{state.measure.middle:.4g}"
+            label += f", {measure} ≈ {0 if state.measure.low < 0 < state.measure.high else digits}"
+            colour = of_branch.get(state.branch, colour)
+        shapes.append(Shape(label, colour, state.evaluate(x).values))
+    return Profiles(title, True, x, shapes)

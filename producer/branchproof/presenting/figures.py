@@ -13,7 +13,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from scipy.spatial import KDTree
 
@@ -28,7 +27,9 @@ WIDTH = 6.5
 WARNING_COLOUR = "#c1121f"
 #: A legend of more states than this would crowd out the profiles.
 MAX_LEGEND = 40
-_DASHES = ("-", "--", ":", "-.")
+#: How far a branch's number is from its line, as a fraction of the axes.
+LABEL_OFFSET = 0.019
+_DASHES = ((), (4, 1.5), (1, 1), (5, 1.2, 1, 1.2), (9, 2), (1, 2.5), (4, 1, 1, 1, 1, 1), (2.5, 3))
 _MARKS: dict[str, dict[str, Any]] = {
     "bifurcation": {"marker": "o", "ms": 4, "mfc": "white", "mec": "black", "mew": 0.9},
     "fold": {"marker": "D", "ms": 2.6, "mfc": "black", "mec": "black", "mew": 0.5},
@@ -43,6 +44,9 @@ def _sheet(height: float, title: str, proved: bool) -> Figure:
     if lines:
         colour = "black" if proved else WARNING_COLOUR
         figure.suptitle("\n".join(lines), parse_math=False, color=colour)
+    if not proved:
+        style: dict[str, Any] = {"size": 54, "rotation": 25, "ha": "center", "va": "center"}
+        figure.text(0.53, 0.52, "UNPROVED", color=WARNING_COLOUR, alpha=0.09, **style)
     return figure
 
 
@@ -58,17 +62,17 @@ def diagram_figure(diagram: Diagram) -> Figure:
         figure = _sheet(4.6, diagram.title, diagram.proved)
         axes = figure.subplots()
         for line in diagram.lines:
-            axes.plot(line.x, line.y, color=line.colour, ls="-" if diagram.proved else (0, (4, 1)))
+            axes.plot(line.x, line.y, color=line.colour)
         spots = (diagram.bifurcations, diagram.folds, diagram.states, diagram.gaps)
-        handles = [Line2D([], [], color="#555555", ls="-" if diagram.proved else (0, (4, 1)))]
+        handles = [Line2D([], [], color="#555555")]
         labels = ["proved branch" if diagram.proved else "unproved branch"]
         for (name, style), points in zip(_MARKS.items(), spots, strict=True):
             if points:
-                handles += axes.plot(*np.array(points).T, ls="", zorder=4, clip_on=False, **style)
+                handles += axes.plot(*np.array(points).T, ls="", zorder=4, **style)
                 labels.append(name)
         axes.set_xscale("log" if diagram.logarithmic else "linear")
         axes.update_datalim([(end, diagram.lines[0].y[0]) for end in diagram.range])
-        axes.margins(x=0.01)
+        axes.margins(x=0.03)
         axes.set_xlabel(diagram.parameter, parse_math=False)
         axes.set_ylabel(textwrap.shorten(diagram.measure, 50), parse_math=False)
         _number_branches(axes, diagram)
@@ -84,7 +88,7 @@ def _evenly(points: Array) -> Array:
 
 
 def _number_branches(axes: Axes, diagram: Diagram) -> None:
-    """Put each label on its line, where it is farthest from the other lines, marks and labels."""
+    """Put each label beside its line, as far as can be from other lines, marks and labels."""
     if len(diagram.lines) < 2 or not any(line.label for line in diagram.lines):
         return
     axes.autoscale_view()
@@ -94,31 +98,33 @@ def _number_branches(axes: Axes, diagram: Diagram) -> None:
     spots = diagram.bifurcations + diagram.folds + diagram.states + diagram.gaps
     taken = list(to_unit.transform(np.array(spots))) if spots else []
     for i, (line, path) in enumerate(zip(diagram.lines, paths)):
-        room = KDTree(np.vstack(paths[:i] + paths[i + 1 :])).query(path)[0] + 0.01
+        places = np.vstack([path + LABEL_OFFSET * step for step in (*np.eye(2), *-np.eye(2))])
+        places = places[KDTree(path).query(places)[0] > 0.9 * LABEL_OFFSET]
+        room = KDTree(np.vstack(paths[:i] + paths[i + 1 :])).query(places)[0]
         if taken:
-            room = np.minimum(room, KDTree(taken).query(path)[0] / 2)
-        room = np.minimum(room, (0.5 - np.abs(path - 0.5)).min(axis=1))
-        taken.append(best := path[room.argmax()])
+            room = np.minimum(room, KDTree(taken).query(places)[0] / 1.5)
+        room = np.minimum(room, 2 * (0.5 - np.abs(places - 0.5)).min(axis=1))
+        taken.append(best := places[room.argmax()])
+        x, y = to_unit.inverted().transform(best)
         axes.text(
-            best[0],
-            best[1],
+            x,
+            y,
             line.label,
-            transform=axes.transAxes,
+            clip_on=True,
             color=line.colour,
             size=7,
             weight="bold",
             ha="center",
-            va="center",
-            path_effects=[withStroke(linewidth=3, foreground="white")],
+            va="center_baseline",
         )
 
 
 def profiles_figure(profiles: Profiles) -> Figure:
     """One panel for each component, with one curve for each state."""
-    names = list(profiles.states[0][1])
-    labels = [label if len(label) <= 60 else label[:59] + "…" for label, _ in profiles.states]
+    names = list(profiles.states[0].values)
+    labels = [s.label if len(s.label) <= 60 else s.label[:59] + "…" for s in profiles.states]
     labels = labels if len(labels) <= MAX_LEGEND else []
-    across = max(1, min(6, 88 // (8 + max(map(len, labels), default=0))))
+    across = max(1, min(6, 104 // (9 + max(map(len, labels), default=0))))
     columns = 1 if len(names) <= 4 else 2
     rows = math.ceil(len(names) / columns)
     height = 1.2 + max(2.4, 1.6 * rows) + 0.18 * math.ceil(len(labels) / across)
@@ -126,10 +132,10 @@ def profiles_figure(profiles: Profiles) -> Figure:
         figure = _sheet(height, profiles.title, profiles.proved)
         for i, name in enumerate(names):
             axes = figure.add_subplot(rows, columns, i + 1)
-            for k, (_, values) in enumerate(profiles.states):
-                turn, colour = divmod(k, len(COLOURS))
+            for k, shape in enumerate(profiles.states):
+                turn = sum(earlier.colour == shape.colour for earlier in profiles.states[:k])
                 dashes = _DASHES[turn % len(_DASHES)]
-                axes.plot(profiles.x, values[name], color=COLOURS[colour], ls=dashes)
+                axes.plot(profiles.x, shape.values[name], color=shape.colour, ls=(0, dashes))
             axes.margins(x=0)
             axes.set_ylabel(lettered(name), parse_math=False)
             if i + columns >= len(names):
@@ -164,6 +170,6 @@ def bounds_figure(verified: Verified, index: int, title: str | None) -> Figure:
         modes.xaxis.set_major_locator(MaxNLocator(integer=True))
         modes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
         figure.align_ylabels()
-        labels = ["r: a solution is this near", "R: no other is this near", "m: modes inverted"]
+        labels = ["r, radius of existence", "R, radius of uniqueness", "m, modes of the inverse"]
         _legend(figure, handles, labels, 3)
     return figure

@@ -34,7 +34,7 @@ def _count(number: int, thing: str) -> str:
 
 
 def _listed(opening: str, items: Iterable[str]) -> str:
-    lines = "".join(f"\\item {item}.\n" for item in items)
+    lines = "".join(f"\\item[$\\bullet$] {item}.\n" for item in items)
     body = f":\n\\begin{{itemize}}\\raggedright\n{lines}\\end{{itemize}}" if lines else "."
     return opening + body
 

@@ -18,8 +18,8 @@ from .names import lettered, number
 from .results import State
 from .verified import Verified
 
-#: Profiles are stored to this fraction of their size, which is far below a pixel.
-RESOLUTION = 1e-8
+#: Profiles are stored to this fraction of their size.
+RESOLUTION = 1e-12
 
 
 def _asset(suffix: str) -> str:

@@ -10,7 +10,7 @@ from ..numerics.modesets import period
 from ..problem import DiagramRequest, Problem
 from ..tracing.atlas import Atlas
 from .cosines import one_sided, waves
-from .drawings import Diagram, Line, Profiles, colours
+from .drawings import Diagram, Line, Profiles, Shape, colours
 from .names import lettered, measure_text
 
 
@@ -60,9 +60,9 @@ def sketch_diagram(problem: Problem, request: DiagramRequest, atlas: Atlas) -> D
 def sketch_profiles(problem: Problem, states: Mapping[str, Array]) -> Profiles:
     """The states that Newton's method found."""
     model, t = problem.model, np.linspace(0, 1, 1001)
-    shapes: list[tuple[str, Mapping[str, Array]]] = [
-        (name, dict(zip(model.components, one_sided(u) @ waves(u.shape[1], t))))
-        for name, u in states.items()
+    shapes = [
+        Shape(name, colour, dict(zip(model.components, one_sided(u) @ waves(u.shape[1], t))))
+        for (name, u), colour in zip(states.items(), colours([False] * len(states)))
     ]
     length = float(model.length) * (math.pi if model.pi else 1)
     return Profiles(problem.title, False, t * length, shapes)

@@ -49,7 +49,7 @@ def _values(parameters: dict[str, str]) -> str:
 def _lines(content: dict[str, Any]) -> Iterator[str]:
     model = content["model"]
     yield f"title: {_shown(content['title'])}"
-    yield f"length: {_shown(model['length'])}{' times pi' * bool(model['pi'])}"
+    yield "length: " + f"{_shown(model['length'])}{'*pi' * bool(model['pi'])}".removeprefix("1*")
     for name, equation in zip(model["components"], model["equations"]):
         yield f"equation for {_shown(name)}: {_shown(equation)} = 0"
     if diagram := content["diagram"]:

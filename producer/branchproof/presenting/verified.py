@@ -175,6 +175,6 @@ def verify(
         with workers(jobs, None) as executor, Progress(progress).counter("checking") as tell:
             return Verified(data, branchcheck.verify(data, at=at, executor=executor, progress=tell))
     except branchcheck.Malformed as failure:
-        if at and failure.place == "at":
+        if at and "--at" in str(failure):
             raise InputError(f"{at[0]!r} is not a parameter that the certificate varies") from None
         raise

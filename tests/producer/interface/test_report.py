@@ -1,0 +1,139 @@
+"""The report, in headless Chromium."""
+
+import math
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+playwright = pytest.importorskip("playwright.sync_api")
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        pytest.skip("chromium is not on PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=FLAGS)
+
+
+@pytest.fixture
+def report(browser, command, folder):
+    """Open a certificate's report. It must fetch nothing, and raise no error or dialog."""
+    page = browser.new_page(viewport={"width": 1300, "height": 1000}, offline=True)
+    address, events = (folder / "report.html").as_uri(), []
+    page.on("request", lambda request: events.append(request.url))
+    for kind in ("console", "pageerror", "dialog"):
+        page.on(kind, lambda event: events.append(str(event)))
+
+    def show(certificate):
+        assert command("report", certificate, "-o", "report.html").status == 0
+        page.goto(address)
+        return page
+
+    yield show
+    page.close()
+    assert events == [address]
+
+
+def readout(page):
+    return [float(x) for x in re.findall(r"= (\S+) ±", page.inner_text("#readout"))]
+
+
+def centre(page, selector):
+    box = page.locator(selector).bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def click_branch(page, index, fraction):
+    x, y = (
+        page.locator("#diagram .branch")
+        .nth(index)
+        .evaluate(
+            """(path, t) => {
+                const p = path.getPointAtLength(t * path.getTotalLength());
+                const { x, y } = p.matrixTransform(path.getScreenCTM());
+                return [x, y];
+            }""",
+            fraction,
+        )
+    )
+    page.mouse.click(x, y)
+
+
+def assert_draws(page, state):
+    """The curves on the page are the state's components, up to the scales of their axes."""
+    for i, name in enumerate(state.evaluate().values):
+        path = page.locator(".profile").nth(i).get_attribute("d")
+        heights = -np.array(re.findall(r" ([\d.]+)", path), float)
+        values = state.evaluate(np.linspace(0, state.evaluate().x[-1], len(heights))).values[name]
+        scaled = [(x - x.min()) / np.ptp(x) for x in (heights, values)]
+        assert scaled[0] == pytest.approx(scaled[1], abs=1e-3)
+
+
+def test_a_click_shows_that_state(report, starter, folder):
+    (folder / "starter.bcert").write_bytes(starter.certificate)
+    page = report("starter.bcert")
+    assert page.text_content("#theorem") == starter.theorem
+    assert page.locator("#diagram .bifurcation").count() == len(starter.bifurcations)
+    for branch, fraction in ((2, 0.15), (1, 0.2), (1, 0.7)):
+        click_branch(page, branch, fraction)
+        assert page.input_value("#choice") == f"branch {branch}"
+        parameter, measure = readout(page)
+        state = min(starter.states_at(parameter), key=lambda s: abs(s.measure.middle - measure))
+        assert (state.branch, state.measure.middle) == (branch, pytest.approx(measure))
+        assert_draws(page, state)
+
+
+def test_zoom_pan_and_reset(report, certificate):
+    page = report(certificate)
+    home = page.locator("#diagram .tick").all_text_contents()
+    page.mouse.move(*centre(page, "#diagram .bifurcation"))
+    page.mouse.wheel(0, -1500)
+    playwright.expect(page.locator("#diagram .tick").first).not_to_have_text(home[0])
+    ticks = [float(text) for text in page.locator("#diagram .tick").all_text_contents()]
+    assert ticks[0] < math.pi**2 < ticks[-1] < ticks[0] + 1
+    x, y = centre(page, "#diagram .bifurcation")
+    page.mouse.down()
+    page.mouse.move(x + 90, y + 40, steps=3)
+    page.mouse.up()
+    assert centre(page, "#diagram .bifurcation") == pytest.approx((x + 90, y + 40), abs=25)
+    click_branch(page, 1, 0.4)
+    assert readout(page)[0] == pytest.approx(math.pi**2, abs=0.05)
+    page.click("#zoom-in")
+    assert page.locator("#diagram .tick").all_text_contents() != [f"{t:g}" for t in ticks]
+    page.click("#reset")
+    assert page.locator("#diagram .tick").all_text_contents() == home
+
+
+def test_the_keyboard_moves_along_a_branch(report, certificate):
+    page = report(certificate)
+    page.press("#along", "Home")
+    first = readout(page)
+    page.press("#along", "End")
+    assert readout(page) == pytest.approx([first[0], -first[1]], rel=1e-3) and first[0] > 16
+
+
+def test_a_title_stays_text(report, hostile, proof):
+    page = report(hostile.path)
+    assert page.title() == page.text_content("h1") == hostile.text
+    assert page.locator("img").count() == 0
+    page.select_option("#choice", label=hostile.text)
+    assert_draws(page, proof.states["front"])
+
+
+def test_a_report_without_a_diagram(report, altered, proof):
+    page = report(altered(lambda content: content.update(diagram=None)))
+    assert page.is_hidden("#diagram")
+    assert_draws(page, proof.states["front"])

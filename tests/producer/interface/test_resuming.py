@@ -1,0 +1,111 @@
+"""No lost work: after any accident, the same command resumes and gives the same bytes."""
+
+import errno
+import os
+import resource
+import signal
+from pathlib import Path
+
+import pytest
+
+from branchproof.reading import TEMPLATE
+
+EARLIER = b"an earlier certificate"
+
+
+@pytest.fixture
+def running(spawn, wait_until, folder):
+    """A run on two cores that has saved some segments, and has many still to make."""
+    (folder / "problem.toml").write_text(TEMPLATE, encoding="utf-8")
+    (folder / "problem.bcert").write_bytes(EARLIER)
+    process = spawn("branchproof", "prove", "problem.toml", "--jobs", 2)
+    wait_until(lambda: len(list(folder.glob("problem.bcert.resume/[!.]*"))) >= 2, process)
+    return process
+
+
+def assert_resumes(command, name, expected):
+    output = Path(f"{name}.bcert")
+    assert output.read_bytes() == EARLIER
+    result = command("prove", f"{name}.toml")
+    assert result.status == 0 and "remark: resumed" in result.out
+    assert output.read_bytes() == expected.certificate
+    assert sorted(os.listdir()) == [f"{name}.bcert", f"{name}.toml"]
+
+
+def test_ctrl_c(running, command, starter):
+    os.killpg(running.pid, signal.SIGINT)
+    message = "branchproof: interrupted; run the same command again to resume\n"
+    assert (running.communicate(), running.returncode) == (("", message), 130)
+    assert_resumes(command, "problem", starter)
+
+
+def test_a_kill(running, command, starter):
+    running.kill()
+    running.communicate()  # returns only once the workers, which share its pipes, are gone too
+    assert running.returncode == -signal.SIGKILL
+    assert_resumes(command, "problem", starter)
+
+
+def test_a_dead_worker(running, command, starter):
+    psutil = pytest.importorskip("psutil")
+    children = psutil.Process(running.pid).children(recursive=True)
+    max(children, key=lambda child: child.cpu_times().user).kill()
+    err = running.communicate()[1]
+    assert running.returncode == 3 and err.count("\n") == 1
+    assert "a worker was lost" in err and "same command" in err
+    assert_resumes(command, "problem", starter)
+
+
+@pytest.fixture
+def stopped(command, problem, monkeypatch):
+    """A run on a disk that filled up after three files."""
+    problem.with_suffix(".bcert").write_bytes(EARLIER)
+    room = [None] * 3
+
+    def fsync(descriptor):
+        if not room:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        room.pop()
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fsync)
+        return command("prove", problem)
+
+
+def test_a_full_disk_on_the_way(stopped, command, proof):
+    assert stopped.status == 3 and "make room" in stopped.err and "same command" in stopped.err
+    assert_resumes(command, "small", proof)
+
+
+def test_no_room_for_the_certificate(spawn, command, problem, proof):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (len(proof.certificate) - 1,) * 2)
+
+    problem.with_suffix(".bcert").write_bytes(EARLIER)
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+    process = spawn("branchproof", "prove", problem, "-j", 1, preexec_fn=limit, env=environment)
+    out, err = process.communicate()
+    assert (process.returncode, out) == (3, "") and "small.bcert: " in err and "make room" in err
+    assert_resumes(command, "small", proof)
+
+
+def test_a_changed_problem_reuses_nothing(stopped, command, problem, folder):
+    assert len(os.listdir("small.bcert.resume")) == 3
+    problem.write_text(problem.read_text().replace("u^3", "1.000000000001*u^3"))
+    result = command("prove", problem)
+    assert result.status == 0 and "resumed" not in result.out
+    command("prove", problem, "-o", "fresh.bcert")
+    assert (folder / "small.bcert").read_bytes() == (folder / "fresh.bcert").read_bytes()
+
+
+def test_damaged_work_is_made_again(stopped, command, proof, folder):
+    entry = min((folder / "small.bcert.resume").iterdir())
+    entry.write_bytes(entry.read_bytes()[:-5])
+    assert_resumes(command, "small", proof)
+
+
+def test_a_run_with_gaps_keeps_the_earlier_certificate(command, problem, certificate, proof):
+    problem.write_text(problem.read_text() + "[numerics]\nmax_segments = 3\n")
+    result = command("prove", problem)
+    assert result.status == 1 and "small.bcert.1.bak" in result.out
+    assert Path("small.bcert.1.bak").read_bytes() == proof.certificate
