@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo install test lint verify archive figures benchmarks mutation fuzz
+
+demo: install
+	$(BIN)/branchproof prove certificates/imn-first-branch.toml -o first.bcert > /dev/null
+	$(BIN)/branchcheck --at d=0.02 first.bcert
+
+install: $(VENV)/.installed
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet -e .
+	touch $@
+
+$(VENV)/.tools: $(VENV)/.installed
+	$(BIN)/pip install --quiet -e '.[test]'
+	touch $@
+
+lint: $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test: lint verify
+	$(BIN)/pytest -q -n auto
+
+verify: install
+	$(BIN)/python scripts/archive.py verify
+
+archive: install
+	$(BIN)/python scripts/archive.py build
+
+figures: install
+	$(BIN)/branchproof plot certificates/imn-diagram.bcert -o docs/figures/diagram.png
+
+benchmarks: install
+	$(BIN)/python benchmarks/compare.py --full
+	$(BIN)/python benchmarks/commands.py archive
+	$(BIN)/python benchmarks/commands.py growth

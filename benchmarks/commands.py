@@ -1,0 +1,98 @@
+"""The two commands as a user runs them: time, memory and bytes, and how they grow.
+
+python benchmarks/commands.py archive     the paper's diagram and states, on one and two cores
+python benchmarks/commands.py growth      against m, and against the number of segments
+python benchmarks/commands.py depth D     the paper's diagram, down to d = D
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgpack
+
+from branches import ARCHIVE
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Wall time, the peak memory of the largest process, and the JSON that was printed."""
+
+    seconds: float
+    megabytes: float
+    result: dict
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
+
+
+def measure(package: str, *arguments: object) -> Cost:
+    start = time.perf_counter()
+    command = [sys.executable, "-m", package, *map(str, arguments), "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if os.waitstatus_to_exitcode(status) > 1:
+        raise RuntimeError(f"{' '.join(command)} failed")
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024, json.loads(output))
+
+
+def prove(text: str, folder: Path, jobs: int) -> tuple[Cost, Path]:
+    """`branchproof prove`, which ends with a check."""
+    problem, output = folder / "problem.toml", folder / "problem.bcert"
+    problem.write_text(text)
+    cost = measure("branchproof", "prove", problem, "-o", output, "--jobs", jobs)
+    for gap in cost.result["gaps"]:
+        print(f"gap: {gap['place']}: {gap['cause']}")
+    return cost, output
+
+
+def archive(folder: Path) -> None:
+    text = (ARCHIVE / "imn-diagram.toml").read_text()
+    proofs = [prove(text, folder, jobs)[0] for jobs in (1, 2)]
+    checks = [measure("branchcheck", folder / "problem.bcert", "--jobs", jobs) for jobs in (1, 2)]
+    for name, (one, two) in (("prove", proofs), ("check", checks)):
+        ratio = one.seconds / two.seconds
+        print(f"diagram, {name}: one core {one}; two cores {two}; {ratio:.2f} times faster")
+    print("four states, check:", measure("branchcheck", ARCHIVE / "imn-epsilon.bcert", "--jobs", 1))
+    first = (ARCHIVE / "imn-epsilon.toml").read_text().split("[[state]]")[:2]
+    print(
+        "one small state, check:",
+        measure("branchcheck", prove("[[state]]".join(first), folder, 1)[1]),
+    )
+
+
+def growth(folder: Path) -> None:
+    text = (ARCHIVE / "imn-first-branch.toml").read_text()
+    print("| setting | largest m | segments | prove | check | kB |\n|---|---|---|---|---|---|")
+    modes = [f"modes = {m}" for m in (25, 50, 100, 200)]
+    for setting in ["", *modes, *(f"step = {step}" for step in (0.04, 0.02, 0.01))]:
+        cost, output = prove(f"{text}\n[numerics]\n{setting}\n", folder, 1)
+        segments = msgpack.unpackb(output.read_bytes())["diagram"]["segments"]
+        check = measure("branchcheck", output, "--jobs", 1)
+        print(
+            f"| {setting or 'none'} | {max(s['modes'] for s in segments)} | {len(segments)} "
+            f"| {cost} | {check} | {output.stat().st_size / 1000:.0f} |",
+            flush=True,
+        )
+
+
+def depth(folder: Path, lowest: str) -> None:
+    text = (ARCHIVE / "imn-diagram.toml").read_text().replace("[0.003,", f"[{lowest},")
+    cost, output = prove(text, folder, os.cpu_count() or 1)
+    counts = {key: len(cost.result[key]) for key in ("bifurcations", "folds", "uncovered")}
+    print(f"down to d = {lowest}: {cost}, {output.stat().st_size / 1e6:.1f} MB on disk, ", end="")
+    print(f"{cost.result['segments']} segments, {counts}")
+
+
+if __name__ == "__main__":
+    parts = {"archive": archive, "growth": growth, "depth": depth}
+    if len(sys.argv) < 2 or sys.argv[1] not in parts:
+        sys.exit(__doc__)
+    with tempfile.TemporaryDirectory() as scratch:
+        parts[sys.argv[1]](Path(scratch), *sys.argv[2:])

@@ -1,0 +1,114 @@
+"""The producer on random polynomial systems with a Turing point.
+
+Each system has two or three components and a constant state that is stable without diffusion.
+Its Jacobian there has entries in tenths, and is redrawn until slowing the first component's
+diffusion makes some mode unstable. Each equation has random quadratic and cubic terms, and a term
+−u^3 or −u^5 in its own component that damps large states but does not rule out run-off. A quarter
+of the systems have cross-diffusion. The free parameter is either the first diffusion coefficient
+or a factor of the whole reaction, and its range holds the first two or three Turing points.
+
+    python benchmarks/random_systems.py [COUNT [FIRST_SEED]]
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import combinations_with_replacement
+from pathlib import Path
+
+import numpy as np
+
+TIME_LIMIT = 900
+
+
+def turing_points(jacobian: np.ndarray, slow: np.ndarray, rest: np.ndarray) -> np.ndarray:
+    """The values of d, descending, at which a mode of D = d·slow + rest is singular, on [0, π]."""
+    values = []
+    for n in range(1, 13):
+        at_0, at_1 = (np.linalg.det(jacobian - n * n * (d * slow + rest)) for d in (0, 1))
+        values.append(at_0 / (at_0 - at_1) if at_0 != at_1 else 0.0)
+    return np.sort([d for d in values if d > 0])[::-1]
+
+
+def draw_linear_part(rng: np.random.Generator, size: int) -> tuple[np.ndarray, np.ndarray, float]:
+    """A stable Jacobian, the diffusion matrix but for its first entry, and that entry."""
+    slow = np.diag(np.eye(size)[0])
+    while True:
+        jacobian = rng.integers(-40, 41, (size, size)) / 10
+        rest = np.diag([0, *rng.integers(5, 21, size - 1) / 10])
+        rest[1, 0] = rng.integers(-5, 6) / 10 * (rng.random() < 0.25)
+        points = turing_points(jacobian, slow, rest)
+        if np.linalg.eigvals(jacobian).real.max() < -0.1 and len(points) > 3 and points[0] > 0.03:
+            return jacobian, rest, float(points[0])
+
+
+def problem_text(seed: int) -> str:
+    """A problem file."""
+    rng = np.random.default_rng(seed)
+    size = 3 if rng.random() < 0.3 else 2
+    names = "uvw"[:size]
+    jacobian, rest, first = draw_linear_part(rng, size)
+    count, in_diffusion = int(rng.integers(2, 4)), rng.random() < 0.5
+    if in_diffusion:
+        points = turing_points(jacobian, np.diag(np.eye(size)[0]), rest)
+        ends = (points[count - 1] + points[count]) / 2, 1.3 * first
+    else:
+        rest[0, 0] = float(f"{0.6 * first:.2g}")
+        rates = np.linalg.eigvals(np.linalg.solve(rest, jacobian))
+        rates = rates.real[(rates.real > 0) & (rates.imag == 0)]
+        points = np.sort(np.outer(np.arange(1, 6) ** 2, 1 / rates).ravel())
+        ends = 0.7 * points[0], (points[count - 1] + points[count]) / 2
+    state = rng.integers(0, 21, size) / 10
+    x = [f"({name} - {value})" for name, value in zip(names, state, strict=True)]
+    lines = [f'title = "Random system {seed}"', "[model]", 'length = "pi"', "[model.equations]"]
+    for i, name in enumerate(names):
+        terms = [f"{jacobian[i, j]}*{x[j]}" for j in range(size)]
+        for degree, spread in ((2, 10), (3, 3)):
+            for factors in combinations_with_replacement(x, degree):
+                if rng.random() < 0.5:
+                    terms.append(f"{rng.integers(-spread, spread + 1) / 10}*{'*'.join(factors)}")
+        terms.append(f"-{rng.integers(5, 16) / 10}*{x[i]}^{5 if rng.random() < 0.15 else 3}")
+        diffusion = [f"{rest[i, j]}*lap({names[j]})" for j in range(size) if rest[i, j]]
+        diffusion += ["p*lap(u)"] if in_diffusion and i == 0 else []
+        reaction = f"{'' if in_diffusion else 'p*'}({' + '.join(terms)})"
+        lines.append(f'{name} = "{" + ".join([*diffusion, reaction])}"')
+    constant = ", ".join(f"{name} = {value}" for name, value in zip(names, state, strict=True))
+    lines += ["[diagram]", 'parameter = "p"', f"range = [{ends[0]:.3g}, {ends[1]:.3g}]"]
+    return "\n".join([*lines, f"constant_state = {{ {constant} }}", ""])
+
+
+def attempt(seed: int, folder: Path) -> int | None:
+    """Print how one system fares, and return the status; None if it ran out of time."""
+    problem, output = folder / f"{seed}.toml", folder / f"{seed}.bcert"
+    problem.write_text(problem_text(seed))
+    command = [sys.executable, "-m", "branchproof", "prove", str(problem), "-o", str(output)]
+    start = time.perf_counter()
+    try:
+        run = subprocess.run([*command, "--json"], capture_output=True, timeout=TIME_LIMIT)
+    except subprocess.TimeoutExpired:
+        print(f"{seed:4}  no result after {TIME_LIMIT} s", flush=True)
+        return None
+    print(f"{seed:4}  status {run.returncode}  {time.perf_counter() - start:6.1f} s", end="  ")
+    if run.returncode > 1:
+        print(run.stderr.decode().strip(), flush=True)
+        return run.returncode
+    result = json.loads(run.stdout)
+    counts = (len(result.get(key) or ()) for key in ("bifurcations", "folds"))
+    print("{} bifurcations, {} folds".format(*counts), flush=True)
+    for gap in result["gaps"]:
+        print(f"        {gap['place']}: {gap['cause']}", flush=True)
+    return run.returncode
+
+
+def main(count: int = 48, first: int = 0) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        statuses = [attempt(seed, Path(folder)) for seed in range(first, first + count)]
+    complete, partial = statuses.count(0), statuses.count(1)
+    print(f"{complete} of {count} proved completely, {partial} with named gaps", end=", ")
+    print(f"{count - complete - partial} failed")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
