@@ -94,7 +94,7 @@ def _headline(verdict: Json) -> str:
         (len(verdict["bifurcations"]), "bifurcation", "bifurcations"),
         (len(verdict["folds"]), "fold", "folds"),
         (len(verdict["states"]), "named state", "named states"),
-        (len(verdict["uncovered"]), "gap", "gaps"),
+        (len(verdict["uncovered"]), "place left uncovered", "places left uncovered"),
     ]
     return ", ".join(f"{n} {one if n == 1 else many}" for n, one, many in counts if n)
 

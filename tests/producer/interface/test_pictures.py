@@ -121,6 +121,7 @@ def test_nothing_is_shown_unless_it_is_verified(command, altered, name):
     assert (result.status, result.out) == (1, "") and "rejected" in result.err
     path.write_bytes(path.read_bytes()[:-1])
     assert command(name, path).status == command(name, "missing.bcert").status == 2
+    assert "it is a folder" in command(name, ".").err
     assert os.listdir() == [path.name]
 
 
