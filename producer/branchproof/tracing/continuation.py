@@ -7,11 +7,15 @@ import numpy as np
 from ..numerics.arrays import Array, coordinate, resize, stack, support
 from ..numerics.modesets import Sets, period, symmetry
 from ..numerics.newton import NoConvergence, TooManyModes
+from .atlas import Port
 from .space import TOLERANCE, Space
 from .spectrum import Singularity, singularities, watched_modes
 from .vertices import Vertex, departure, locate
 
-LONGEST_STEP, FIRST_STEP, SHORTEST_STEP = 0.1, 1e-3, 1e-8
+LONGEST_STEP, SHORTEST_STEP = 0.1, 1e-8
+#: The step out of a bifurcation cannot be watched, so it is short. On the child it cannot be as
+#: short as on the parent, since the equations there are singular even within its own modes.
+FIRST_STEP, FIRST_STEP_ON_PARENT = 1e-3, 1e-6
 #: The angle through which the tangent should turn in one step.
 TURN = 0.14
 #: A branch arriving at its parent is followed with steps this short, to tell which modes vanish.
@@ -39,23 +43,23 @@ class Trace:
     closed: bool = False
 
 
-def trace(space: Space, sets: Sets, start: Array, direction: Array, from_vertex: bool) -> Trace:
-    """Follow the branch that leaves `start` in a direction."""
+def trace(space: Space, sets: Sets, start: Array, direction: Array, port: Port | None) -> Trace:
+    """Follow the branch that leaves `start`, which is a bifurcation if a port is given."""
     path = Trace([start], [direction / space.length(direction, start)])
     try:
-        path.failure = _follow(space, sets, path, from_vertex)
+        path.failure = _follow(space, sets, path, port)
     except TooManyModes as error:
         path.failure = str(error)
     return path
 
 
-def _follow(space: Space, sets: Sets, path: Trace, from_vertex: bool) -> str | None:
+def _follow(space: Space, sets: Sets, path: Trace, port: Port | None) -> str | None:
     """Extend the path until it ends; return the cause if that is a failure."""
-    step, slow = FIRST_STEP, 0
+    step, slow = FIRST_STEP_ON_PARENT if port and not port.child else FIRST_STEP, 0
     blocked: list[Singularity] = []  # The singular points that the latest short steps have met.
     for _ in range(MAX_STEPS):
         x, tangent = path.points[-1], path.tangents[-1]
-        blind = from_vertex and len(path.points) == 1
+        blind = port and len(path.points) == 1
         found: list[Singularity] = []
         ahead, leaving = np.inf, False
         try:
@@ -84,7 +88,7 @@ def _follow(space: Space, sets: Sets, path: Trace, from_vertex: bool) -> str | N
             slow, blocked = 0, []
         elif (slow := slow + 1) > MAX_SHORT_STEPS:
             return _diagnose([])
-        if not from_vertex and len(path.points) > 2 and _passes(space, x, y, path.points[0]):
+        if not port and len(path.points) > 2 and _passes(space, x, y, path.points[0]):
             path.points.append(path.points[0])
             path.tangents.append(path.tangents[0])
             path.closed = True
@@ -95,7 +99,8 @@ def _follow(space: Space, sets: Sets, path: Trace, from_vertex: bool) -> str | N
             return None
         if (space.scales(y)[1:] > RUN_OFF * space.floor.max()).any():
             return f"the branch runs off: it has grown more than {RUN_OFF:.0f}-fold"
-        step = min(LONGEST_STEP, step * min(2.0, TURN / max(angle, 1e-9), max(0.3, 1.5 * ahead)))
+        growth = 10.0 if step < FIRST_STEP and not blocked else 2.0
+        step = min(LONGEST_STEP, step * min(growth, TURN / max(angle, 1e-9), max(0.3, 1.5 * ahead)))
     return f"the branch has not ended after {MAX_STEPS} steps"
 
 

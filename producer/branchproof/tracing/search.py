@@ -150,11 +150,11 @@ class _Search:
         except NoConvergence:
             self._gap(sets, seed, "the starting state is a singular point")
             return None
-        forward = trace(space, sets, seed, direction, False)
+        forward = trace(space, sets, seed, direction, None)
         last = self._end(sets, forward)
         back = Trace([seed], [direction])
         if not forward.closed:
-            back = trace(space, sets, seed, -direction, False)
+            back = trace(space, sets, seed, -direction, None)
         first = self._end(sets, back, last)
         points = back.points[:0:-1] + forward.points
         tangents = [-t for t in back.tangents[:0:-1]] + forward.tangents
@@ -173,7 +173,7 @@ class _Search:
         except NoConvergence:
             self._gap(sets, vertex.point, "the bifurcation here is degenerate")
             return
-        path = trace(self.space, sets, vertex.point, direction, True)
+        path = trace(self.space, sets, vertex.point, direction, port)
         ends = port, self._end(sets, path, port)
         if len(path.points) > 1:
             self.atlas.arcs.append(Arc.through(self.space, sets, path.points, path.tangents, ends))
