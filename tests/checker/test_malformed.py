@@ -1,0 +1,196 @@
+"""Every rule and limit of the format: just inside is read, and just outside names its place."""
+
+import zlib
+
+import msgpack
+import numpy as np
+import pytest
+from flint import arb, arb_mat, fmpq
+
+from branchcheck import Malformed, reader
+from branchcheck.equations import Expander, collect
+from branchcheck.products import Block, product_bound
+from branchcheck.segments import system
+from branchcheck.series import ONE
+from checker_support import tiny
+from checker_support.builder import integers, pack, table
+from checker_support.malformed import ACCEPTED, MALFORMED
+from checker_support.tiny import SEGMENT, STATE, edited, outcome
+
+
+@pytest.mark.parametrize("name", MALFORMED)
+def test_malformed(name):
+    build, reason = MALFORMED[name]
+    status, message = outcome(build())
+    assert status == 2 and reason in message, message
+
+
+@pytest.mark.parametrize("name", ACCEPTED)
+def test_just_inside(name):
+    assert outcome(ACCEPTED[name]()) == (0, "")
+
+
+def test_every_truncation():
+    data = pack(tiny.root())
+    reasons = {outcome(data[:n]) for n in range(len(data))}
+    assert reasons == {(2, "certificate: the file is not MessagePack, or is cut short")}
+
+
+def test_file_size(monkeypatch):
+    assert reader.MAX_BYTES == 256 * 2**20
+    data = pack(tiny.root())
+    monkeypatch.setattr(reader, "MAX_BYTES", len(data))
+    assert outcome(data) == (0, "")
+    assert outcome(data + b"\0") == (2, "certificate: the file is larger than 256 MiB")
+
+
+def test_number_of_values(monkeypatch):
+    count = reader.itertools.count  # started late, so that the test need not walk two million
+    monkeypatch.setattr(reader, "itertools", type("Late", (), {"count": lambda: count(1_999_990)}))
+    assert reader.decode(pack([0] * 9)) == [0] * 9
+    with pytest.raises(Malformed, match="too many values"):
+        reader.decode(pack([0] * 10))
+
+
+@pytest.mark.parametrize(
+    "level",
+    [b"\x91", b"\xdc\0\1", b"\xdd\0\0\0\1", b"\x81\xa0", b"\xde\0\1\xa0", b"\xdf\0\0\0\1\xa0"],
+)
+def test_nesting(level):
+    assert reader.decode(level * 16 + b"\0") == msgpack.unpackb(level * 16 + b"\0")
+    with pytest.raises(Malformed, match="nested too deeply"):
+        reader.decode(level * 17 + b"\0")
+
+
+@pytest.mark.parametrize(
+    ("path", "most"),
+    [
+        ("model.components", 16),
+        ("model.equations", 16),
+        ("measure", 16),
+        ("states", 200),
+        ("distances", 1000),
+        ("distances.0.combination", 16),
+        (STATE + "weights", 34),
+        (STATE + "curve", 34),
+        (SEGMENT + "0.parent", 16),
+        (SEGMENT + "2.tangents", 17),
+        ("diagram.segments", 20_000),
+        ("diagram.branches", 40_000),
+        ("diagram.branches.0.pieces", 40_000),
+    ],
+)
+def test_lengths_of_arrays(path, most):
+    """At the limit the length passes, so the first item is looked at."""
+    file, place = tiny.cross() | {key: tiny.roots()[key] for key in ("states", "distances")}, path
+    for digit in "02":
+        place = place.replace(f".{digit}", f"[{digit}]")
+    assert outcome(edited(file, {path: [0] * most}))[1].startswith(f"{place}[0]: expected a value")
+    status, message = outcome(edited(file, {path: [0] * (most + 1)}))
+    assert status == 2 and message.startswith(place) and message.endswith(f" to {most} items")
+
+
+@pytest.mark.parametrize(
+    ("path", "low", "high"),
+    [
+        ("0.modes", 1, 2000),
+        ("0.cut", 0, 24),
+        ("0.inverse.degree", 0, 24),
+        ("0.tail.rows", 1, 49),
+        ("0.curve.1.columns", 1, 2000),
+        ("0.curve.1.exponent", -400, 400),
+        ("0.pivot.1", 0, 2000),
+        ("0.forcing.0", 0, 2000),
+        ("1.window", 0, 19_999),
+    ],
+)
+def test_ranges_of_integers(path, low, high):
+    for value in (low, high):
+        assert reader.read(pack(edited(tiny.cross(), {SEGMENT + path: value})))["version"] == 1
+    for value in (low - 1, high + 1):
+        status, message = outcome(edited(tiny.cross(), {SEGMENT + path: value}))
+        assert status == 2 and message.endswith(f"expected an integer from {low} to {high}")
+
+
+def test_coordinates_of_J():
+    """With m = 2000, two fields make 4000 coordinates, and λ one more."""
+    problem = tiny.Problem({"u": "lap(u) - u", "w": "lap(w) - w"})
+    state = edited(tiny.lone(problem, 0, 0), {STATE + "modes": 2000})
+    assert outcome(state) == (2, "states[0]: expected a stream of exactly 4000 integers")
+    draft = tiny.chord(problem, (0, 0, 0), (1, 0, 0), [(1, 0, 0)] * 2, inverse=0)
+    status, message = outcome(edited(tiny.chain(problem, draft), {SEGMENT + "0.modes": 2000}))
+    assert status == 2 and "J has too many coordinates or integers" in message
+
+
+@pytest.mark.parametrize(
+    ("m", "reason"), [(1023, "exactly 1024 integers"), (1024, "J has too many")]
+)
+def test_integers_of_J(m, reason):
+    """One class of m + 1 coordinates, in 16 layers."""
+    changes = {"modes": m, "inverse.degree": 15, "curve.1": table([[0, 1], [1, 1]])}
+    status, message = outcome(
+        edited(tiny.line(), {f"{SEGMENT}0.{k}": x for k, x in changes.items()})
+    )
+    assert status == 2 and reason in message
+
+
+def test_a_stream_is_not_inflated_past_its_count(monkeypatch):
+    sizes, real = [], zlib.decompressobj
+
+    class Watched:
+        def __init__(self):
+            self.stream = real()
+
+        def __getattr__(self, name):
+            return getattr(self.stream, name)
+
+        def decompress(self, *arguments):
+            sizes.append(len(result := self.stream.decompress(*arguments)))
+            return result
+
+    monkeypatch.setattr(zlib, "decompressobj", Watched)
+    assert outcome(edited(tiny.root(), {STATE + "tail.data": integers(np.zeros(10**5))}))[0] == 2
+    assert 0 < max(sizes) < 100
+
+
+def test_terms_of_a_polynomial():
+    terms = [((i,), fmpq(1)) for i in range(5001)]
+    assert len(collect(terms[:-1])) == 5000
+    with pytest.raises(Malformed, match="more than 5000 terms"):
+        collect(terms)
+
+
+def test_terms_of_a_crossing():
+    """The monomial has 2^13 − 1 terms in its difference quotient."""
+    with pytest.raises(Malformed, match="more than 5000 terms"):
+        system([{tuple(range(1, 14)): fmpq(1)}] + [{}] * 12, "crossing")
+
+
+def test_one_budget_for_all_expansions():
+    expander = Expander({"components": ["u"], "equations": ["(1 + u)*(2 + u)"]})
+    assert expander.budget == 10**6
+    first = expander.expand({}, [], "first")
+    cost = 10**6 - expander.budget
+    assert cost >= 11 + 2 * 2 + 3  # the tokens, the pairs and the terms
+    expander.budget = cost
+    assert expander.expand({}, [], "second") == first
+    expander.budget = cost - 1
+    with pytest.raises(Malformed, match=r"third.equations\[0\]: .* too many steps"):
+        expander.expand({}, [], "third")
+
+
+def test_size_of_series():
+    changes = {"model.equations.0": "lap(u) + (1 + u)^8*(1 + lam)^8"}
+    changes[SEGMENT + "0.curve"] = [table(np.ones((49, 1))), table(np.ones((49, 200)))]
+    changes[SEGMENT + "0.inverse.data"] = integers([0] * 9)
+    status, message = outcome(edited(tiny.line(), changes))
+    assert status == 2 and "the series of this segment are too large" in message
+
+
+@pytest.mark.parametrize(("entries", "layers"), [(2**28, 1), (2**20, 2**18 + 1)])
+def test_size_of_a_product(entries, layers):
+    """Ranges stand for the lists, which are measured and never read."""
+    block = Block([(0, 0)], [0], [0], range(layers), arb_mat([[1]]))
+    factor = range(entries), range(entries), [arb(1)]
+    with pytest.raises(Malformed, match="a product with J is too large"):
+        next(product_bound([block], [factor], [ONE], 1, [[arb(1)]], 0))
