@@ -35,6 +35,15 @@ archive: install
 
 figures: install
 	$(BIN)/branchproof plot certificates/imn-diagram.bcert -o docs/figures/diagram.png
+	$(BIN)/branchproof plot certificates/imn-diagram.bcert --at d=0.006 -o docs/figures/eleven-states.png
+	$(BIN)/branchproof plot certificates/imn-epsilon.bcert -o docs/figures/epsilon.png
+
+mutation: $(VENV)/.tools
+	$(BIN)/python scripts/mutation.py
+
+fuzz: $(VENV)/.tools
+	$(BIN)/pip install --quiet atheris
+	$(BIN)/python tests/fuzz/run.py 300
 
 benchmarks: install
 	$(BIN)/python benchmarks/compare.py --full

@@ -9,17 +9,19 @@ from .errors import InputError
 
 def require_writable(path: Path) -> None:
     """Raise InputError now if `path` cannot be written later."""
-    if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
-    if path.exists() and not path.is_file():
-        raise InputError(f"cannot write {path}: it is not a regular file")
-    if path.exists() and not os.access(path, os.W_OK):
-        raise InputError(f"cannot write {path}: it is read-only")
     try:
+        if path.is_dir():
+            raise InputError(f"cannot write {path}: it is a folder")
+        if path.exists() and not path.is_file():
+            raise InputError(f"cannot write {path}: it is not a regular file")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only")
         with tempfile.TemporaryFile(dir=path.resolve().parent):
             pass
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}: {path.parent}") from None
+    except RuntimeError:
+        raise InputError(f"cannot write {path}: it is a loop of links") from None
 
 
 def write_atomically(path: Path, data: bytes) -> None:

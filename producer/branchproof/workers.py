@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -56,6 +57,8 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None
     """An executor, or None for this process alone."""
     if scheduler is not None:
         with _cluster(scheduler) as client:
+            if not client.nthreads():
+                print(f"waiting for a worker to join {scheduler}", file=sys.stderr)
             yield client.get_executor(pure=False)
     elif (count := jobs or available_cores()) == 1:
         yield None

@@ -5,11 +5,12 @@ from fractions import Fraction
 from math import prod
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
 from branchproof.equations import expand
 from branchproof.errors import InputError
 from branchproof.problem import Model
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 
 def expanded(text, free="d"):

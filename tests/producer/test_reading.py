@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from jsonschema import Draft202012Validator
+
 from branchproof.errors import InputError
 from branchproof.problem import DiagramRequest, MeasureTerm, Numerics
 from branchproof.reading import TEMPLATE, load_problem, parse_problem
@@ -13,7 +15,6 @@ from branchproof.reading.problem_file import DIAGRAM_KEYS, TOP_KEYS
 from branchproof.reading.settings import NUMERICS_KEYS
 from branchproof.reading.states import DISTANCE_KEYS, STATE_KEYS
 from branchproof.reading.system import MODEL_KEYS
-from jsonschema import Draft202012Validator
 
 ROOT = Path(__file__).parents[2]
 SCHEMA = json.loads((ROOT / "schemas" / "problem.schema.json").read_text(encoding="utf-8"))
@@ -288,7 +289,9 @@ def test_the_schema_refuses_faults_of_structure_too(changes, message):
     assert not VALIDATOR.is_valid(changed(changes))
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.toml")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("certificates/*.toml")), ids=lambda path: path.name
+)
 def test_the_schema_and_the_reader_accept_the_examples(path):
     table = tomllib.loads(path.read_text(encoding="utf-8"))
     VALIDATOR.validate(table)

@@ -4,12 +4,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
 from branchproof.equations import parse
 from branchproof.errors import InputError
 from branchproof.reading import canonical_name, exact_number
 from branchproof.reading.rewriting import strict_equation
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 
 def strict(text):

@@ -2,6 +2,7 @@ import re
 
 import numpy as np
 import pytest
+
 from branchproof.errors import InputError
 from branchproof.reading import load_problem, parse_problem
 

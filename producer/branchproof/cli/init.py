@@ -6,9 +6,8 @@ from argparse import Namespace
 from importlib.resources import files
 
 from ..errors import InputError
-from ..files import write_atomically
+from ..files import require_writable, write_atomically
 from .console import say
-from .paths import require_output
 
 #: The text of `reading.TEMPLATE`, without the numerical libraries that `reading` imports.
 STARTER = files("branchproof") / "assets" / "starter.toml"
@@ -19,7 +18,7 @@ def run(options: Namespace) -> int:
     path = options.problem
     if os.path.lexists(path):
         raise InputError(f"{path} exists already; give another name, as in `branchproof init NAME`")
-    require_output(path)
+    require_writable(path)
     write_atomically(path, STARTER.read_bytes())
     name = shlex.quote(str(path))
     say(f"Wrote {path}. It works as it stands; put your own model in it, then run")

@@ -27,7 +27,8 @@ def natural_sizes(system: System, x: Array) -> Array:
     own = np.diag(coupling)
     driven = np.divide(coupling @ sizes, own, out=np.zeros(len(own)), where=own > 0)
     sizes = np.maximum(sizes, SMALL * np.minimum(driven, sizes.max()))
-    return np.where(sizes > 1e-12 * sizes.max(), sizes, SMALL * sizes.max())
+    out: Array = np.where(sizes > 1e-12 * sizes.max(), sizes, SMALL * sizes.max())
+    return out
 
 
 def _nonlinear_size(system: System, x: Array) -> float:

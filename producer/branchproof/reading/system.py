@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Collection, Mapping
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpq, fmpq_poly
 
@@ -79,7 +80,8 @@ def check_system(model: Model, parameters: Mapping[str, Fraction], free: str | N
             f"model.equations: the diffusion matrix is singular{always}: a combination of the "
             "equations has no lap() term; use it to eliminate a component"
         )
-    return [float(root.real) for root, _ in determinant.complex_roots() if root.imag.is_zero()]
+    roots: list[Any] = determinant.complex_roots()
+    return [float(root.real) for root, _ in roots if root.imag.is_zero()]
 
 
 def _determinant(diffusion: tuple[Polynomial, ...]) -> fmpq_poly:

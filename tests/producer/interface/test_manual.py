@@ -49,11 +49,9 @@ def test_the_tutorial(command, capsys):
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
 def test_python_examples(page, folder):
     examples = [body for _, language, body in blocks(page) if language == "python"]
-    if not examples:
-        pytest.skip(f"{page} has no Python example")
-    (folder / "examples").mkdir()
-    for path in (ROOT / "examples").glob("*.toml"):
-        (folder / "examples" / path.name).write_bytes(path.read_bytes())
+    (folder / "certificates").mkdir()
+    for path in (ROOT / "certificates").glob("*.toml"):
+        (folder / "certificates" / path.name).write_bytes(path.read_bytes())
     namespace = {}
     for example in examples:
         exec(example, namespace)
