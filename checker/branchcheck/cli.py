@@ -24,12 +24,13 @@ def assignment(text: str) -> tuple[str, Fraction]:
 
 
 def check(path: Path, at: tuple[str, Fraction] | None, jobs: int) -> Json:
+    if not os.path.isfile(path) and os.path.exists(path):  # a pipe or a device may never end
+        return {"verdict": "malformed", "reason": "no certificate found", "place": ""}
     try:
         with path.open("rb") as stream:
             data = stream.read(MAX_BYTES + 1)
     except OSError as error:
-        reason = "no certificate found" if os.path.isdir(path) else error.strerror
-        return {"verdict": "malformed", "reason": reason, "place": ""}
+        return {"verdict": "malformed", "reason": error.strerror, "place": ""}
     try:
         if jobs == 1 or len(data) < 16_000:
             return verify(data, at=at)
@@ -43,13 +44,15 @@ def check(path: Path, at: tuple[str, Fraction] | None, jobs: int) -> Json:
 
 def main(argv: list[str] | None = None) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    parser = argparse.ArgumentParser(prog="branchcheck", description=__doc__)
+    parser = argparse.ArgumentParser("branchcheck", description=__doc__, allow_abbrev=False)
     parser.add_argument("paths", nargs="+", type=Path, metavar="FILE_OR_FOLDER")
     parser.add_argument("--json", action="store_true", help="print one JSON verdict a line")
     parser.add_argument("--at", type=assignment, metavar="NAME=VALUE", help="count states there")
     parser.add_argument("--jobs", type=int, default=cores or 1, metavar="N", help="processes")
     parser.add_argument("--version", action="version", version="branchcheck 0.1.0")
-    options, statuses = parser.parse_args(argv), []
+    (options, unknown), statuses = parser.parse_known_args(argv), []
+    if unknown:  # argparse would print them raw, and a file's name can look like an option
+        parser.error(f"unrecognized arguments: {unknown!a}")
     if not 1 <= options.jobs <= 4096:
         parser.error("--jobs must be from 1 to 4096")
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -64,7 +67,7 @@ def main(argv: list[str] | None = None) -> int:
                 print(f"{str(file)!a}: verified\n{statement(verdict)}\n", flush=True)
             else:
                 print(f"{str(file)!a}: {verdict['verdict']}: {verdict['reason']}", file=sys.stderr)
-    except (Exception, KeyboardInterrupt) as error:
+    except BaseException as error:  # even a worker's SystemExit(0)
         print(f"branchcheck: internal error: {error!a}", file=sys.stderr)
         return 3
     return max(statuses)

@@ -33,7 +33,7 @@ class Expander:
     """Recursive descent over the grammar of format.md, on one budget for the whole certificate."""
 
     def __init__(self, model: Json) -> None:
-        self.texts, self.components, self.budget = model["equations"], model["components"], 10**6
+        self.texts, self.components, self.budget = model["equations"], model["components"], 300_000
 
     def expand(self, parameters: dict[str, fmpq], free: list[str], place: str) -> Equations:
         """The equations with `parameters` put in. `free` holds the name of λ, if there is one."""
@@ -64,7 +64,8 @@ class Expander:
         return self.tokens.pop() if self.tokens[-1] in wanted else ""
 
     def times(self, p: Polynomial, q: Polynomial) -> Polynomial:
-        self.spend(1 + len(p) * len(q))
+        a, b = (sum(1 + c.height_bits() // 512 for c in x.values()) for x in (p, q))
+        self.spend(1 + a * b)
         result = collect((m + n, c * d) for m, c in p.items() for n, d in q.items())
         expect(all(len(m) <= 16 for m in result), "the total degree is above 16")
         return result

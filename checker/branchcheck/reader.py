@@ -41,7 +41,7 @@ CERTIFICATE = {
 def parse(x: Any, shape: Any, place: str = "") -> Any:
     """Check x against a shape: {key: shape}, [shape, fewest, most], (what, longest, test) for a
     string, a range, a type, or a function that does the checking."""
-    with inside(place):
+    try:
         if isinstance(shape, dict):
             expect(parse(x, dict).keys() == shape.keys(), f"expected the keys {', '.join(shape)}")
             return {key: parse(x[key], shape[key], key) for key in shape}
@@ -59,6 +59,9 @@ def parse(x: Any, shape: Any, place: str = "") -> Any:
         else:
             return shape(x)
         return fmpq(*map(int, x.split("/"))) if shape is RATIONAL else x
+    except Malformed:
+        with inside(place):  # only now, as entering it for every value would double the time
+            raise
 
 
 def named(x: Any, shape: Any) -> Any:
@@ -76,8 +79,8 @@ def decode(data: bytes) -> Any:
     stream, count = msgpack.Unpacker(io.BytesIO(data), max_buffer_size=MAX_BYTES), itertools.count()
 
     def value(depth: int) -> Any:
-        expect(next(count) < 2_000_000 and depth <= 16, "too many values, or nested too deeply")
-        head = data[stream.tell()]
+        expect(next(count) < 500_000 and depth <= 16, "too many values, or nested too deeply")
+        head = data[start := stream.tell()]
         if head >> 4 == 0x9 or head in (0xDC, 0xDD):
             return [value(depth + 1) for _ in range(stream.read_array_header())]
         if head >> 4 == 0x8 or head in (0xDE, 0xDF):
@@ -85,6 +88,8 @@ def decode(data: bytes) -> Any:
             result = {key: x for key, x in pairs if type(key) is str}
             expect(len(result) == len(pairs), "a key occurs twice, or is not a string")
             return result
+        if head in (0xC9, 0xDB):  # an extension or a string, with four bytes of length
+            expect(int.from_bytes(data[start + 1 : start + 5]) <= 400_000, "a string is too long")
         return stream.unpack()
 
     try:

@@ -45,8 +45,8 @@ def test_file_size(monkeypatch):
 
 
 def test_number_of_values(monkeypatch):
-    count = reader.itertools.count  # started late, so that the test need not walk two million
-    monkeypatch.setattr(reader, "itertools", type("Late", (), {"count": lambda: count(1_999_990)}))
+    count = reader.itertools.count  # started late, so that the test need not walk them all
+    monkeypatch.setattr(reader, "itertools", type("Late", (), {"count": lambda: count(499_990)}))
     assert reader.decode(pack([0] * 9)) == [0] * 9
     with pytest.raises(Malformed, match="too many values"):
         reader.decode(pack([0] * 10))
@@ -168,9 +168,9 @@ def test_terms_of_a_crossing():
 
 def test_one_budget_for_all_expansions():
     expander = Expander({"components": ["u"], "equations": ["(1 + u)*(2 + u)"]})
-    assert expander.budget == 10**6
+    assert expander.budget == 300_000
     first = expander.expand({}, [], "first")
-    cost = 10**6 - expander.budget
+    cost = 300_000 - expander.budget
     assert cost >= 11 + 2 * 2 + 3  # the tokens, the pairs and the terms
     expander.budget = cost
     assert expander.expand({}, [], "second") == first
@@ -194,3 +194,11 @@ def test_size_of_a_product(entries, layers):
     factor = range(entries), range(entries), [arb(1)]
     with pytest.raises(Malformed, match="a product with J is too large"):
         next(product_bound([block], [factor], [ONE], 1, [[arb(1)]], 0))
+
+
+@pytest.mark.parametrize(("bits", "cost"), [(511, 1 + 2 * 2), (512, 1 + 4 * 4), (1024, 1 + 6 * 6)])
+def test_long_coefficients_cost_more(bits, cost):
+    expander = Expander({"components": ["u"], "equations": []})
+    p = dict.fromkeys([(), (1,)], fmpq(2 ** (bits - 1)))
+    expander.times(p, p)
+    assert expander.budget == 300_000 - cost

@@ -43,8 +43,12 @@ raw("truncated", GARBLED, lambda x: x[:-1])
 raw("reserved-byte", GARBLED, lambda _: b"\xc1")
 raw("invalid-utf8", GARBLED, lambda x: x.replace(b"A test", b"A t\xffst"))
 raw("surrogate", GARBLED, lambda x: x.replace(b"A test", b"A t\xed\xa0\x80"))
-for name, head in {"array": b"\xdd", "map": b"\xdf", "string": b"\xdb", "bytes": b"\xc6"}.items():
+for name, head in {"array": b"\xdd", "map": b"\xdf", "bytes": b"\xc6"}.items():
     raw(f"endless-{name}", GARBLED, lambda _, head=head: head + b"\xff" * 4)
+for name, head in {"string": b"\xdb", "extension": b"\xc9"}.items():
+    raw(f"long-{name}", "a string is too long", lambda _, x=head: x + (400_001).to_bytes(4))
+raw("cut-string", GARBLED, lambda _: b"\xdb" + (400_000).to_bytes(4))
+good("note-of-wide-letters", {"notes": {"a": "\U0001f600" * 100_000}})
 raw("trailing-byte", "bytes follow", lambda x: x + b"\xc0")
 raw("two-certificates", "bytes follow", lambda x: x + x)
 raw("duplicate-key", KEYS, lambda x: b"\x8a" + x[1:] + pack("title") + pack("B"))
