@@ -1,0 +1,134 @@
+"""The reader and the certificate's schema agree, and every verdict fits its schema."""
+
+import base64
+import json
+import re
+from functools import cache
+from pathlib import Path
+
+import pytest
+from jsonschema import Draft202012Validator
+from referencing import Registry
+
+from branchcheck import Malformed, cli, reader
+from checker_support import tiny
+from checker_support.builder import pack
+from checker_support.mutations import fields
+from checker_support.tiny import GONE, edited, outcome
+
+INTEGERS = [
+    -401,
+    -400,
+    -1,
+    0,
+    1,
+    15,
+    16,
+    24,
+    25,
+    49,
+    50,
+    199,
+    200,
+    400,
+    401,
+    2000,
+    2001,
+    19_999,
+    20_000,
+]
+TEXTS = ["", "lap", "1/0", "-1/01", "1\n", "u\n", "\x7f", "é", "٢"]
+TEXTS += [c * (n + k) for c, n in [("a", 32), ("1", 100), ("a", 200), ("a", 4000)] for k in (0, 1)]
+PARTS = 16
+
+
+@cache
+def validator(name):
+    schema = json.loads((Path(__file__).parents[2] / f"schemas/{name}.schema.json").read_text())
+    Draft202012Validator.check_schema(schema)
+    return Draft202012Validator(schema, registry=Registry())
+
+
+def fits(file):
+    text = json.dumps(file, default=lambda data: base64.b64encode(data).decode())
+    return validator("certificate-1").is_valid(json.loads(text))
+
+
+def has_shape(file):
+    try:
+        reader.parse(file, reader.CERTIFICATE)
+    except Malformed:
+        return False
+    return True
+
+
+def replacements(value):
+    """JSON cannot tell bytes from text, nor 1.0 from 1, so those are not tried."""
+    yield from (GONE, None, True, 0.5)
+    if isinstance(value, dict):
+        yield from ([], value | {"extra": "1"}, value | {"no name": "1"})
+    elif isinstance(value, list):
+        yield from ({}, *(value[:1] * n for n in (0, 1, 2, 3, 16, 17, 18, 34, 35)))
+    elif isinstance(value, str):
+        yield from (0, *TEXTS)
+    elif isinstance(value, int):
+        yield from ("0", *INTEGERS)
+
+
+@cache
+def samples():
+    """One small file and one path for each field of the format."""
+    state = edited(
+        tiny.root(), {"notes.a": "b", "distances": [{"states": [0, 0], "combination": ["1"]}]}
+    )
+    files = {"state": state}
+    for raw in tiny.cross()["diagram"]["segments"][:3]:
+        files[raw["kind"]] = edited(tiny.line(), {"diagram.segments": [raw]})
+    found = {}
+    for kind, file in files.items():
+        for path, value in fields(file):
+            general = re.sub(r"\.[0-9]+", "", path), type(value)
+            own = kind if "segments.0" in path and path.count(".") < 5 else ""
+            found.setdefault((own, general), (file, path, value))
+    return list(found.values())
+
+
+@pytest.mark.parametrize("part", range(PARTS))
+def test_the_reader_and_the_schema_agree(part):
+    """The schema allows only what has the reader's shape, and forbids only what is malformed."""
+    for file, path, value in samples()[part::PARTS]:
+        assert fits(file) and has_shape(file)
+        for other in replacements(value):
+            changed = edited(file, {path: other})
+            allowed, shaped = fits(changed), has_shape(changed)
+            if allowed != shaped:
+                assert shaped and outcome(changed)[0] == 2, (path, other)
+                assert re.fullmatch(r"format|version|.*(components?|states\.[01])", path), path
+
+
+def test_the_reader_is_stricter_about_labels():
+    file = edited(tiny.root(), {"title": "\u202e"})
+    assert fits(file) and not has_shape(file)
+
+
+@pytest.mark.parametrize(
+    ("build", "options", "status"),
+    [
+        (tiny.roots, ["--at=c=4"], 0),
+        (tiny.cross, ["--at=lam=1/3"], 0),
+        (tiny.fold, ["--at=lam=-1"], 0),
+        (tiny.pair, [], 0),
+        (lambda: edited(tiny.root(), {"measure.0.coefficient": "9" * 100}), [], 0),
+        (lambda: edited(tiny.root(), {"model.equations.0": "u"}), [], 1),
+        (dict, [], 2),
+        (None, [], 2),
+    ],
+)
+def test_verdicts_fit(build, options, status, tmp_path, capsys):
+    if build:
+        (tmp_path / "a.bcert").write_bytes(pack(build()))
+    assert cli.main(["--json", *options, str(tmp_path)]) == status
+    verdict = json.loads(capsys.readouterr().out)
+    validator("verdict").validate(verdict)
+    other = "rejected" if status == 0 else "verified"
+    assert not validator("verdict").is_valid(verdict | {"verdict": other})
