@@ -15,7 +15,9 @@ from .reader import Json
 from .segments import Segment
 from .series import ONE, ZERO, Series, constant, dot
 
-Matrix = list[list[Series]]
+Vector = list[Series]
+Matrix = list[Vector]
+Rows = Iterator[tuple[Place, list[arb]]]  # Y, Z1, Z2(r) and Z2(R), before they are divided by W
 
 
 def degree(p: Polynomial, degrees: list[int]) -> int:
@@ -64,14 +66,13 @@ def spread(seg: Segment, row: list[Series], first: int, count: int) -> list[arb]
     return dot([(total, Series([above], fmpq(1, scale)))]).bounds(count=count)[:count]
 
 
-def low_rows(
-    seg: Segment, f: list[Series], B: Matrix, D: Matrix, kappa: fmpq, W: list[list[arb]]
-) -> Iterator[tuple[arb, arb]]:
-    """⟨J F⟩ and ⟨I − J DF^m⟩ W, class by class."""
+def low_rows(seg: Segment, f: Vector, B: Matrix, D: Matrix, kappa: arb, y: list[arb_mat]) -> Rows:
+    """The rows n < m, class by class: ⟨J F⟩, then ⟨I − J DF^m⟩ W + ⟨J⟩ z, then ⟨J⟩ y."""
     m, unit = seg.raw["modes"], arb(seg.raw["radii"][0]) / 2**20
+    W = [[x * w for x in decay(seg.raw["q"], m)] for w in seg.raw["weights"]]
     # With its modes n ≥ 1 halved, a constraint gives a row of DF by the same formula as B does.
     halved = [[x.scaled([2] + [1] * m, fmpq(1, 2)) for x in row] for row in seg.constraints]
-    ones, squares = Series([[1] * m]), Series([[n * n for n in range(m)]], -kappa)
+    ones, squares = Series([[1] * m]), Series([[n * n for n in range(m)]], -kappa.mid().fmpq())
     pool, F, DF = [], [], []  # for each e and j, in 2m places each: B_ej, and B_{ej,0} − κ_n D_ej
     for b, d in zip(chain(*halved, *B[len(halved) :]), chain(*D), strict=True):
         pool += [b, dot([(b.mode(0), ones), (d, squares)])]
@@ -82,8 +83,29 @@ def low_rows(
         second = [e + j + n + k if k else -1 for e, n in rows for j, k in columns]
         DF.append((first, second, [W[j][k] for j, k in block.places]))
         F.append(([e * m + n for e, n in block.places], [-1] * len(rows), [1 / unit]))
-    Y = [x * unit for x in product_bound(seg.J, F, f, m, W, None)]
-    return zip(Y, product_bound(seg.J, DF, pool, 2 * m, W, seg.raw["cut"]), strict=True)
+    JF, z = product_bound(seg.J, F, f, m, W, None), [spread(seg, row, m, m) for row in B]
+    defect = product_bound(seg.J, DF, pool, 2 * m, W, seg.raw["cut"])
+    for block in seg.J:
+        zy = [[z[e][n], *(y[n][e, k] for k in range(4))] for e, n in block.places]
+        gains = block.magnitude * arb_mat([[TWO**b * x for x in v] for b, v in zip(block.b, zy)])
+        for place, a, row in zip(block.places, block.a, gains.tolist()):
+            Jz, y0, y1, *Z2 = (TWO**a * x for x in row)
+            yield place, [next(JF) * unit + y0, next(defect) + Jz + y1, *Z2]
+
+
+def tail_rows(seg: Segment, f: Vector, B: Matrix, D: Matrix, kappa: arb, y: list[arb_mat]) -> Rows:
+    """The rows m ≤ n ≤ M of every field i: the second column of Lemma 11's table."""
+    m, M, w, scalars = seg.raw["modes"], len(y) - 1, seg.raw["weights"], len(seg.constraints)
+    for i in range(scalars, len(w)):
+        K, falls = arb_mat([[x.bounds()[0] for x in seg.K[i]]]), decay(seg.raw["q"], M + 1)
+        Kf, *KB = (dot(zip(seg.K[i], column)) for column in [f, *zip(*B)])
+        KC = dot((constant(w[j]), KB[j].magnitude()) for j in range(scalars)).bounds(count=M + 1)
+        KD = [dot([(ONE, constant(-(i == j))), *zip(seg.K[i], d)]) for j, d in enumerate(zip(*D))]
+        diagonal, reach = sum(x.bounds()[0] * wj for x, wj in zip(KD, w)), spread(seg, KB, 0, M + 1)
+        for n, residual in enumerate(Kf.bounds(count=M + 1)[m:], start=m):
+            y0, y1, *Z2 = (K * y[n] / (kappa * n**2)).entries()
+            Z1 = diagonal * falls[n] + (reach[n] + KC[n]) / (kappa * n**2)
+            yield (i, n), [residual / (kappa * n**2) + y0, Z1 + y1, *Z2]
 
 
 def row_bounds(model: Json, seg: Segment) -> dict[Place, list[arb]]:
@@ -92,7 +114,8 @@ def row_bounds(model: Json, seg: Segment) -> dict[Place, list[arb]]:
     kappa, unknowns = ((arb(1) if model["pi"] else arb.pi()) / model["length"]) ** 2, range(len(w))
     dg, dh = ([[derivative(p, j) for j in unknowns] for p in ps] for ps in (seg.g, seg.h))
     size = sum(storage(p, seg.known) for ps in [seg.g, seg.h, *dg, *dh] for p in ps if p)
-    expect(size <= 2**34, "the series of this segment are too large")
+    uses = max(16, *(len(x.rows) for x in seg.known))  # how often a bit is multiplied
+    expect(size * uses <= 2**38, "the series of this segment are too large")
 
     def value(g: Polynomial, h: Polynomial) -> Series:  # g − κ h at the centre
         x, y = evaluate(g, seg.known), evaluate(h, seg.known)
@@ -103,30 +126,9 @@ def row_bounds(model: Json, seg: Segment) -> dict[Place, list[arb]]:
     B = [[value(dg[e][j], dh[e][j] if j < scalars else {}) for j in unknowns] for e in unknowns]
     D = [[ZERO] * scalars + [evaluate(p, seg.known) for p in row[scalars:]] for row in dh]
     M = max(16, 2 * m, *(x.modes for row in [f, *B] for x in row))
-    falls, kappas = decay(q, M + 1), [kappa * (n * n) for n in range(M + 1)]
-    W = [[x * weight for x in falls] for weight in map(arb, w)]
     psi = [psi_row(q, n).min(psi_from(q, 0)) if n <= 512 else psi_from(q, 512) for n in range(M)]
-    psi = list(map(mul, [*psi, psi_from(q, M)], falls))  # ψ_n/ω_n
+    psi = list(map(mul, [*psi, psi_from(q, M)], falls := decay(q, M + 1)))  # ψ_n/ω_n
     g, h = list(nonlinear(seg, seg.g, arb(0))), list(nonlinear(seg, seg.h, kappa.rad() / kappa))
-    result, low = {}, low_rows(seg, f, B, D, kappa.mid().fmpq(), W)
-    z = [spread(seg, row, m, m) for row in B]
-    for block in seg.J:
-        y = [[(a + kappas[n] * b) * psi[n] for a, b in zip(g[e], h[e])] for e, n in block.places]
-        y = [[z[e][n], *row] for (e, n), row in zip(block.places, y)]
-        y = [[TWO**b * x for x in row] for b, row in zip(block.b, y)]
-        gains = zip(block.a, (block.magnitude * arb_mat(y)).tolist())  # ⟨J⟩ z and ⟨J⟩ y
-        for place, (a, row), (Y, Z1) in zip(block.places, gains, low):
-            high, y0, y1, *Z2 = (TWO**a * x for x in row)
-            result[place] = [Y + y0, Z1 + high + y1, *Z2]
-    K = arb_mat([[x.bounds()[0] for x in row] for row in seg.K])
-    g, h = (K * arb_mat(g)).tolist(), (K * arb_mat(h)).tolist()
-    for i in unknowns[scalars:]:
-        Kf, *KB = (dot(zip(seg.K[i], column)) for column in [f, *zip(*B)])
-        KC = dot((constant(w[j]), KB[j].magnitude()) for j in range(scalars)).bounds(count=M + 1)
-        KD = [dot([(ONE, constant(-(i == j))), *zip(seg.K[i], d)]) for j, d in enumerate(zip(*D))]
-        diagonal, reach = sum(x.bounds()[0] * wj for x, wj in zip(KD, w)), spread(seg, KB, 0, M + 1)
-        for n, residual in enumerate(Kf.bounds(count=M + 1)[m:], start=m):
-            y0, y1, *Z2 = ((a / kappas[n] + b) * psi[n] for a, b in zip(g[i], h[i]))
-            Z1 = diagonal * falls[n] + (reach[n] + KC[n]) / kappas[n]
-            result[i, n] = [residual / kappas[n] + y0, Z1 + y1, *Z2]
-    return {(i, n): [x / W[i][n] for x in row] for (i, n), row in result.items()}
+    y = [(arb_mat(g) + arb_mat(h) * (kappa * n**2)) * x for n, x in enumerate(psi)]  # 4 columns
+    rows = [*low_rows(seg, f, B, D, kappa, y), *tail_rows(seg, f, B, D, kappa, y)]
+    return {(i, n): [x / (falls[n] * w[i]) for x in row] for (i, n), row in rows}

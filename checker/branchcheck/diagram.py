@@ -11,7 +11,7 @@ from .pieces import Piece, primary
 from .points import Point
 from .reader import Json
 from .signs import UNIT, enclose
-from .wording import enclosure
+from .wording import enclosure, texts
 
 
 def oriented(piece: Piece, use: Json) -> Piece:
@@ -26,9 +26,8 @@ def face(piece: Piece, s: int) -> tuple[dict[tuple[int, int], fmpq], fmpq]:
     """τ(s) and τ(s)·C(s), divided by the sum of the absolute values of τ(s)."""
     tau = {(i, n): c for i, x in enumerate(piece.tangent) for n, c in enumerate(x.at(s)) if c != 0}
     centre = {(i, n): c for i, x in enumerate(piece.centre) for n, c in enumerate(x.at(s))}
-    total = sum(map(abs, tau.values()))
-    tau = {place: c / total for place, c in tau.items()}
-    return tau, sum((c * centre.get(place, 0) for place, c in tau.items()), fmpq(0))
+    level, total = sum(c * centre.get(at, 0) for at, c in tau.items()), sum(map(abs, tau.values()))
+    return {at: c / total for at, c in tau.items()}, level / fmpq(total)
 
 
 def radii(piece: Piece, which: int) -> list[fmpq]:
@@ -70,58 +69,64 @@ def common(file: Json, pieces: list[Piece]) -> Json:
 
 
 def listed(file: Json, found: list[tuple[Point, Json]], what: str) -> list[Json]:
-    """The points by ascending λ, once they are proved pairwise different (Lemma 24)."""
+    """The points that have facts, by ascending λ, once all are proved different (Lemma 24)."""
     for (a, _), (b, _) in combinations(found, 2):
         apart = abs(a.parameter() - b.parameter()) > 0 or a.differs(b)
         require(apart, f"two {what} are not proved different (Lemma 24)")
     found, terms = sorted(found, key=lambda x: x[0].parameter().mid().fmpq()), file["measure"]
     places = ((enclosure(p.parameter()), enclosure(p.measure(terms)), facts) for p, facts in found)
-    return [{"parameter": x, "measure": y, **facts} for x, y, facts in places]
+    return [{"parameter": x, "measure": y, **facts} for x, y, facts in places if facts]
 
 
-def assemble(file: Json, segments: list[Piece], branches: list[list[Piece]]) -> Json:
-    """The diagram's part of the verdict. `branches` holds the oriented pieces."""
-    diagram, (low, high) = file["diagram"], file["diagram"]["range"]
-    uses, described, gaps, folds, windows = [], [], [], [], {}
-    for b, (branch, pieces) in enumerate(zip(diagram["branches"], branches, strict=True)):
-        for i in range(0 if branch["closed"] else 1, len(pieces)):
-            with inside(f"branches[{b}].pieces[{i}]"):
-                require_glued(pieces[i - 1], pieces[i])
-        uses += [(b, use["segment"], use["mirror"], p) for use, p in zip(branch["pieces"], pieces)]
-        ends = [p.end(side, 1).parameter() for p in pieces for side in (-1, 1)]
-        loose = [] if branch["closed"] else [ends[0], ends[-1]]
-        gaps += [("end", b, enclosure(x)) for x in loose if not (x < low or x > high)]
-        # λ is monotone between the ends and the runs where it may turn, so its extremes lie there.
-        turns = [p.point(run, 1).parameter() for p in pieces for run in p.turns + p.undecided]
-        plain = [p.raw["radii"][1] for p in pieces if p.raw["kind"] == "plain"]
-        facts = dict(common(file, pieces), pieces=len(pieces), parameter=enclosure(*ends, *turns))
-        facts |= {"closed": branch["closed"], "constant": all(p.constant for p in pieces)}
-        described.append(facts | {"R": enclosure(*plain, digits=3)[0] if plain else None})
-    for b, i, mirror, piece in uses:
+def special_points(file: Json, segments: list[Piece], branches: list[list[Piece]]) -> Json:
+    """The bifurcations with their children (Lemma 19), and the folds, which no turn may repeat."""
+    windows, folds, chains = {}, [], enumerate(zip(file["diagram"]["branches"], branches))
+    uses = [(b, use, p) for b, (chain, ps) in chains for use, p in zip(chain["pieces"], ps)]
+    for b, use, piece in uses:
         for run in piece.bifurcation:
-            facts = {"parent": b, "child": None, "primary": primary(piece.raw), "turn": None}
-            windows[i, mirror] = piece.point(run), facts
-    for b, i, mirror, piece in uses:
+            facts: Json = {"parent": b, "child": None, "primary": primary(piece.raw), "turn": None}
+            windows[use["segment"], use["mirror"]] = piece.point(run), facts
+    for b, use, piece in uses:
         if crossing := piece.raw["kind"] == "crossing":
-            with inside(f"segments[{i}]"):
-                key = piece.raw["window"], mirror
+            with inside(f"segments[{use['segment']}]"):
+                key = piece.raw["window"], use["mirror"]
                 require(key in windows, "the crossing's window is not a piece with the same mirror")
                 require(windows[key][1]["child"] is None, "two crossings claim one window")
                 require_meeting(piece, segments[key[0]])
                 windows[key][1]["child"] = b
         for run in piece.turns:
-            if crossing and run[0] <= 0 <= run[1]:
+            if turn := crossing and run[0] <= 0 <= run[1]:
                 windows[key][1]["turn"] = enclosure(piece.point(run, 1).parameter())
-            else:
-                folds.append((piece.point(run), {"branch": b}))
-        if places := [piece.point(run, 1).parameter() for run in piece.undecided]:
-            gaps.append(("folds", b, enclosure(*places)))
-    points, parts = listed(file, list(windows.values()), "bifurcations"), list(range(len(branches)))
+            folds.append((piece.point(run), {} if turn else {"branch": b}))
+    found = {"bifurcations": list(windows.values()), "folds": folds}
+    return {what: listed(file, points, what) for what, points in found.items()}
+
+
+def assemble(file: Json, segments: list[Piece], branches: list[list[Piece]]) -> Json:
+    """The diagram's part of the verdict. `branches` holds the oriented pieces."""
+    diagram, (low, high) = file["diagram"], file["diagram"]["range"]
+    described, gaps, parts = [], [], list(range(len(branches)))
+    for b, (branch, pieces) in enumerate(zip(diagram["branches"], branches, strict=True)):
+        for i in range(0 if branch["closed"] else 1, len(pieces)):
+            with inside(f"branches[{b}].pieces[{i}]"):
+                require_glued(pieces[i - 1], pieces[i])
+        ends = [p.end(side, 1).parameter() for p in pieces for side in (-1, 1)]
+        loose = [] if branch["closed"] else [ends[0], ends[-1]]
+        gaps += [("end", b, enclosure(x)) for x in loose if not (x < low or x > high)]
+        doubts = ([p.point(run, 1).parameter() for run in p.undecided] for p in pieces)
+        gaps += [("folds", b, enclosure(*places)) for places in doubts if places]
+        # λ is monotone between the ends and the runs where it may turn, so its extremes lie there.
+        turns = [p.point(run, 1).parameter() for p in pieces for run in p.turns + p.undecided]
+        plain = [x for p in pieces if p.raw["kind"] == "plain" for x in radii(p, 1)]
+        facts = dict(common(file, pieces), pieces=len(pieces), parameter=enclosure(*ends, *turns))
+        facts |= {"closed": branch["closed"], "constant": all(p.constant for p in pieces)}
+        facts["q"] = str(max(p.raw["q"] for p in pieces))
+        described.append(facts | {"R": enclosure(*plain, digits=3)[0] if plain else None})
+    points = (result := special_points(file, segments, branches))["bifurcations"]
     gaps += [("child", x["parent"], x["parameter"]) for x in points if x["child"] is None]
     for a, b in [(x["parent"], x["child"]) for x in points if x["child"] is not None]:
         parts = [parts[a] if part == parts[b] else part for part in parts]
     head = {"parameter": diagram["parameter"], "range": [str(low), str(high)]}
-    head["parameters"] = {name: str(x) for name, x in diagram["parameters"].items()}
-    result: Json = {"diagram": head | {"connected": len(set(parts)) == 1}, "branches": described}
-    result["uncovered"] = [dict(zip(("kind", "branch", "parameter"), gap)) for gap in gaps]
-    return result | {"bifurcations": points, "folds": listed(file, folds, "folds")}
+    head |= {"parameters": texts(diagram["parameters"]), "connected": len(set(parts)) == 1}
+    result |= {"diagram": head, "branches": described}
+    return result | {"uncovered": [dict(zip(("kind", "branch", "parameter"), x)) for x in gaps]}

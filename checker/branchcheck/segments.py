@@ -88,18 +88,16 @@ def blocks(raw: Json, places: list[Place], step: int) -> list[Block]:
     return result
 
 
-def unpack(equations: Equations, raw: Json) -> Segment:
-    """Items 1 and 3 of format.md's "What a checker verifies", up to Theorem 13."""
-    kind, size, m, scalars = raw["kind"], len(equations), raw["modes"], SCALARS[raw["kind"]]
-    parent, curve, tail = raw.get("parent", []), raw["curve"], table(raw["tail"])
-    sets = [[0, 0]] * scalars + parent + [[0, 1]] * size
-    count, fields = len(sets), len(sets) - scalars
+def mode_sets(raw: Json, size: int, tail: Series) -> list[list[int]]:
+    """The set of each unknown, once the segment's shape and its q, w, r and R are found right."""
+    scalars, parent, curve = SCALARS[raw["kind"]], raw.get("parent", []), raw["curve"]
+    count = scalars + len(parent) + size
     expect(len(parent) in (0, size), "there is not one parent set for each component")
     expect(all(not x or x[0] == 0 or x[1] == 2 * x[0] for x in parent), "a parent set is not even")
     expect(len(raw["weights"]) == len(curve) == count, f"expected {count} weights and curves")
     expect(all(x["columns"] == 1 for x in curve[:scalars]), "a scalar has more than one column")
     expect(all((x["rows"] > 1) == (scalars > 0) for x in curve), "a curve has the wrong rows")
-    expect(tail.modes == fields**2 and len(tail.rows) <= 25, "K has the wrong shape")
+    expect(tail.modes == (count - scalars) ** 2 and len(tail.rows) <= 25, "K has the wrong shape")
     expect(scalars > 0 or len(tail.rows) + raw["inverse"]["degree"] == 1, "a state depends on s")
     expect(raw["q"] <= 8, "q is above 8")
     require(raw["q"] > 1, "q is not above 1")
@@ -107,22 +105,29 @@ def unpack(equations: Equations, raw: Json) -> Segment:
     require(0 < raw["radii"][0] <= raw["radii"][1], "the radii do not satisfy 0 < r <= R")
     for key in sorted(raw.keys() & {"pivot", "forcing"}):
         expect(raw[key][0] < size, f"the {key} names no component")
-        require(raw[key][1] < m, f"the {key}'s mode is not below m")
-    known, K = [table(x, scalars > 0) for x in curve] + [ZERO], [[ZERO] * count for _ in sets]
+        require(raw[key][1] < raw["modes"], f"the {key}'s mode is not below m")
+    return [*[[0, 0]] * scalars, *parent, *[[0, 1]] * size]
+
+
+def unpack(equations: Equations, raw: Json) -> Segment:
+    """Items 1 and 3 of format.md's "What a checker verifies", up to Theorem 13."""
+    kind, size, m, scalars = raw["kind"], len(equations), raw["modes"], SCALARS[raw["kind"]]
+    count = len(sets := mode_sets(raw, size, tail := table(raw["tail"])))
+    known = [table(x, scalars > 0) for x in raw["curve"]] + [ZERO]
+    K, constraints = ([[ZERO] * count for _ in range(rows)] for rows in (count, scalars))
     for x, modes in zip(known, sets):
         require(all(within(n, 0, modes) for n in x.support), "the curve leaves its mode set")
     for n in tail.support:
-        i, j = scalars + n // fields, scalars + n % fields
+        i, j = (scalars + x for x in divmod(n, count - scalars))
         require(sets[i] == sets[j], "K joins fields with different mode sets")
         K[i][j] = tail.mode(n)
     g, h = (system(list(ps), kind) for ps in zip(*equations))
-    constraints = [[ZERO] * count for _ in range(scalars)]
     if kind == "plain":
         tau = raw["tangents"]
         fits = len(tau) == count and all(x["rows"] == 2 and x["columns"] <= m for x in tau)
         expect(fits and tau[0]["columns"] == 1, "the tangents have the wrong shape")
         constraints[0] = [table(x, ends=True) for x in tau]
-    if parent:
+    if parent := raw.get("parent"):
         for e, target in enumerate(parent, start=2):  # Lemma 9; the other equations have all modes
             for factors in filter(all, ([sets[i] for i in term] for term in g[e] | h[e])):
                 closed = within(sum(o for o, _ in factors), gcd(*(k for _, k in factors)), target)

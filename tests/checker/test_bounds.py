@@ -1,53 +1,43 @@
-"""Lemma 11 against the definition of T, on poor data, so that every term matters."""
+"""Y, Z1 and Z2 of random systems: above what the definition of T gives, and equal to Lemma 11's
+formulas. The data are poor, so that every term matters."""
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
+from itertools import product
+from random import Random
 
 import numpy as np
 import pytest
+from flint import arb, fmpq, fmpz_mat
 from numpy.polynomial.chebyshev import chebval
 
-from branchcheck.bounds import row_bounds
+from branchcheck import Malformed, bounds
+from branchcheck.bounds import row_bounds, spread, storage
 from branchcheck.equations import Expander
 from branchcheck.estimates import prepare
+from branchcheck.products import Block, absolute_sum, product_bound
 from branchcheck.reader import read
-from branchcheck.segments import unpack
+from branchcheck.segments import Segment, unpack
+from branchcheck.series import ZERO, Series
 from checker_support.builder import Draft, branch, certificate, pack
+from checker_support.effort import seeds
+from checker_support.formulas import lemma_11, random_draft
 from checker_support.systems import Problem, System
 
-EQUATIONS = {
-    "u": "(1 + lam^2/2)*lap(u)/9 + u*(2 - lam*v) - u^3/3 + 1",
-    "v": "lap(v)/4 + lam*lap(u)/20 + u*v - lam*v^2 - 3*v",
-}
-PROBLEM = Problem(EQUATIONS, length="3/2")
-SYSTEMS = [
-    System(replace(PROBLEM, parameters={"lam": "2/3"}), "state"),
-    System(PROBLEM, "plain"),
-    System(PROBLEM, "window", ((0, 2), (0, 2)), (0, 1), (1, 1)),
-    System(PROBLEM, "crossing", ((0, 3), (0, 3)), (1, 2)),
-]
-FAR = 60
+prepare()
+KINDS, FAR = ["state", "plain", "window", "crossing"], 64
+CASES = pytest.mark.parametrize(("kind", "seed"), list(product(KINDS, seeds(6))))
 
 
-def poor_draft(system, random, q, step):
-    count, m = len(system.sets), 5
-    curve = np.zeros((1 if system.kind == "state" else 4, count, 7))
-    for i, n in system.places(7):
-        curve[:, i, n] = random.normal(size=len(curve)) / (1 + n) * (n % step == 0)
-    curve[1:] = curve[1:] / 8
-    curve[1:2] += curve[0]
-    if system.pivot:
-        curve[:, system.pivot[0] - 2, system.pivot[1]] = [1, 1, 0, 0]
-    tangents = random.normal(size=(2, count, m)) * (np.arange(m) % step == 0)
-    tangents[:, 0, 1:] = 0
-    weights = tuple(f"{random.integers(1, 9)}/3" for _ in range(count))
-    tangents = tangents if system.kind == "plain" else None
-    draft = Draft(system, curve, m, tangents, q=q, weights=weights, radii=("1/1000", "1/5"), cut=2)
-    return draft.inverted(0 if system.kind == "state" else 2)
+@cache
+def case(kind, seed):
+    q, step = ["6/5", "2", "3", "3/2", "21/10"][seed % 5], 1 + seed % 3
+    size, m = 1 + (seed % 2 or kind == "state"), [4, 5, 4, 4, 9, 5][seed % 6]
+    return random_draft(kind, np.random.default_rng([KINDS.index(kind), seed]), q, step, size, m)
 
 
-def checker_bounds(draft):
-    prepare()
+def checker_rows(draft, **model):
     problem = draft.system.problem
     if draft.system.kind == "state":
         file = read(pack(certificate(problem, states={"a": draft})))
@@ -55,14 +45,51 @@ def checker_bounds(draft):
     else:
         file = read(pack(certificate(problem, [draft], [branch(0)])))
         raw, values, free = file["diagram"]["segments"][0], {}, ["lam"]
-    rows = row_bounds(file["model"], unpack(Expander(file["model"]).expand(values, free, ""), raw))
-    last = max(n for _, n in rows)
-    places = draft.system.places(FAR)
-    return np.array([[float(x) for x in rows[i, min(n, last)]] for i, n in places])
+    segment = unpack(Expander(file["model"]).expand(values, free, ""), raw)
+    rows = row_bounds(file["model"] | model, segment)
+    return {place: np.array([float(x) for x in row]) for place, row in rows.items()}
+
+
+def assert_equal_to_formulas(rows, expected, draft):
+    """Rounding may add 2^−28 r to Y and 1/256 to Z1 in the rows below m, and takes nothing off."""
+    assert rows.keys() == expected.keys()
+    ours, plain = (np.array([x[place] for place in rows]) for x in (rows, expected))
+    low = np.array([n < draft.m for _, n in rows])[:, None]
+    rounding = low * [2**-28 * float(Fraction(draft.radii[0])), 1 / 256, 0, 0]
+    assert np.all(ours >= plain * (1 - 1e-10) - 1e-11)
+    assert np.all(ours <= plain * (1 + 1e-9) + 1e-11 + rounding)
+
+
+@CASES
+def test_bounds_are_the_formulas(kind, seed):
+    model, draft = case(kind, seed)
+    expected = lemma_11(model, draft, draft.system.problem.kappa(2)[1])
+    assert_equal_to_formulas(checker_rows(draft), expected, draft)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_terms_for_a_rational_kappa(monkeypatch, kind):
+    """They are near 1e-48 in use. A wider ball for L, and δ magnified, make them visible."""
+    (model, draft), length, real = case(kind, 1), arb(3, 2**-40), bounds.nonlinear
+    monkeypatch.setattr(bounds, "nonlinear", lambda seg, ps, delta: real(seg, ps, delta * 2**38))
+    kappa = (arb.pi() / length) ** 2
+    expected = lemma_11(model, draft, float(kappa), 2**38 * float(kappa.rad()) / float(kappa))
+    assert_equal_to_formulas(checker_rows(draft, length=length, pi=False), expected, draft)
+
+
+@pytest.mark.parametrize(("mode", "q"), [(1, "3"), (15, "3"), (16, "3"), (258, "5/2")])
+def test_the_last_row_is_past_every_mode(mode, q):
+    """With mode 258, the rows also pass 512, where ψ_n changes its lemma."""
+    model = [{(1, 1): 1} if mode > 20 else {(1,): 1}], [{(1,): 1}]
+    problem = Problem({"u": "lap(u) + " + "*".join("u" * (1 + (mode > 20)))}, pi=True)
+    curve = np.eye(mode + 1)[None, None, mode] / 2**20
+    draft = Draft(System(problem, "state"), curve, 1, q=q, weights=("1",), J=np.ones((1, 1, 1)))
+    draft = replace(draft, K=np.ones((1, 1, 1)))
+    assert_equal_to_formulas(checker_rows(draft), lemma_11(model, draft, 1.0), draft)
 
 
 def direct(draft, s, V):
-    """The sizes of T_s(0), and of DT_s(V) at its worst, in the rows below FAR."""
+    """The sizes of T_s(0), of T_s(V), and of DT_s(V) V' at the worst V', in the rows below FAR."""
     system = draft.system
     i, n = np.array(system.places(FAR)).T
     weights = np.array([float(Fraction(w)) for w in draft.weights])
@@ -71,28 +98,117 @@ def direct(draft, s, V):
     kappa = system.problem.kappa(FAR)[np.maximum(n, 1)]
     A = -K[np.ix_(fields, fields)] * (n == n[:, None]) / kappa
     A[np.ix_(n < draft.m, n < draft.m)] = chebval(s, draft.J)
-    U, tau = draft.centre(s, FAR), draft.tau(s, FAR)
-    Y = abs(A @ system.F(U, U, tau)[i, n]) / W
+    centre, tau = draft.centre(s, FAR), draft.tau(s, FAR)
+    U = centre.copy()
     U[i, n] += V * W
-    return Y, abs(np.eye(len(A)) - A @ system.DF(U, tau)) @ W / W
+    Y = abs(A @ system.F(centre, centre, tau)[i, n]) / W
+    T = abs(V * W - A @ system.F(U, centre, tau)[i, n]) / W
+    return Y, T, abs(np.eye(len(A)) - A @ system.DF(U, tau)) @ W / W
 
 
-@pytest.mark.parametrize("system", SYSTEMS, ids=lambda x: x.kind)
-@pytest.mark.parametrize(("q", "step"), [("6/5", 1), ("2", 2), ("3", 3)])
-def test_bounds_hold(system, q, step):
-    random = np.random.default_rng(step)
-    draft = poor_draft(system, random, q, step)
-    Y, Z1, _, Z2 = checker_bounds(draft).T
-    for s in (-1, -0.4, 0.3, 1):
-        residual, linear = direct(draft, s, 0)
-        assert np.all(residual <= Y * (1 + 1e-9) + 1e-8) and np.all(linear <= Z1 * (1 + 1e-9))
-        for V in (0.2, -0.2, random.choice([-0.2, 0.2], len(Y))):
-            assert np.all(direct(draft, s, V)[1] <= Z1 + Z2)
+@CASES
+def test_bounds_hold_against_the_definition(kind, seed):
+    (_, draft), random = case(kind, seed), np.random.default_rng(seed)
+    rows, places = checker_rows(draft), draft.system.places(FAR)
+    last = max(n for _, n in rows)
+    Y, Z1, *Z2 = np.array([rows[i, min(n, last)] for i, n in places]).T * (1 + 1e-9)
+    Y += 1e-11 * np.array([max(n, 1) ** float(Fraction(draft.q)) for _, n in places])  # floats
+    alternating, r, R = np.array([(-1) ** n for _, n in places]), 1 / 1000, 1 / 5
+    trials = [(0, 0, 0), (r, Z2[0], random.choice([-1, 1], len(Y)))]
+    trials += [(R, Z2[1], x) for x in (1, -1, alternating, random.uniform(-1, 1, len(Y)))]
+    for (rho, Z, signs), s in zip(trials, random.permutation([-1, 1, *random.uniform(-1, 1, 4)])):
+        residual, image, slope = direct(draft, s, rho * signs)
+        assert np.all(residual <= Y) and np.all(slope <= Z1 + Z)
+        assert np.all(image <= Y + (Z1 + Z) * rho)
 
 
 def test_bounds_of_a_state_are_sharp():
-    draft = poor_draft(SYSTEMS[0], np.random.default_rng(0), "3/2", 1)
-    Y, Z1, _, _ = checker_bounds(draft).T
-    residual, linear = direct(draft, 0, 0)
+    _, draft = case("state", 0)
+    rows, places = checker_rows(draft), draft.system.places(FAR)
+    last = max(n for _, n in rows)
+    Y, Z1, _, _ = np.array([rows[i, min(n, last)] for i, n in places]).T
+    residual, _, linear = direct(draft, 0, 0)
     assert np.allclose(Y, residual, rtol=1e-6, atol=1e-8)
     assert Z1.max() < 2 * linear.max()
+
+
+@pytest.mark.parametrize("q", [2, 8])
+def test_spread_rounds_the_weights_up(q):
+    segment = Segment({"q": fmpq(q), "weights": [fmpq(1)]}, [], [], [], [], 0, [], [])
+    for n, bound in enumerate(spread(segment, [Series([[1]])], 1, 30)[1:], start=1):
+        assert fmpq(1, n**q) <= bound.upper().fmpq() <= fmpq(1, n**q) * (1 + fmpq(1, 2**31))
+
+
+def exact_product(block, entries, x, cut):
+    """⟨E − J G⟩ x in rationals, where entries[j][k] lists the Chebyshev coefficients of G_jk."""
+    for i, a in enumerate(block.a):
+        total = 0
+        for k, weight in enumerate(x):
+            terms = [fmpq(-(cut is not None and i == k))] + [fmpq(0)] * 9
+            for (j, b), (d, layer) in product(enumerate(block.b), enumerate(block.layers)):
+                for (e, c), sign in product(enumerate(entries[j][k]), (1, -1)):
+                    terms[abs(d + sign * e)] += fmpq(2) ** (a + b - 1) * layer[i, j] * c
+            total += sum(map(abs, terms)) * weight
+        yield total
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_products_with_J_in_exact_arithmetic(seed):
+    """Inequality (3), at scales where the rounding is coarse and where it is fine."""
+    random = Random(seed)
+    for _ in range(40):
+        n, depth, cut = random.choice([1, 1, 2, 3]), random.randint(1, 3), random.choice([None, 9])
+        size, a, b = n * n, *([random.randint(-9, 9) for _ in range(n)] for _ in "ab")
+        layers = [[random.randint(-9, 9) for _ in range(size)] for _ in range(random.randint(1, 2))]
+        matrices, places = [fmpz_mat(n, n, x) for x in layers], [(0, k) for k in range(n)]
+        block = Block(places, a, b, matrices, absolute_sum(n, n, layers))
+        rows = [
+            [[random.randint(-9999, 9999) for _ in range(size)] for _ in range(depth)] for _ in "xy"
+        ]
+        pool = [Series(x, fmpq(1, random.choice([7, 997, 10**6 + 3]))) for x in rows]
+        x, W = ([fmpq(2) ** random.randint(-9, 9) for _ in range(n)] for _ in "xW")
+        factor = list(range(size)), list(range(size, 2 * size)), list(map(arb, x))
+        sums = [
+            [sum(p.rows[d][k] * p.unit for p in pool) for d in range(depth)] for k in range(size)
+        ]
+        true = exact_product(block, [sums[j * n : j * n + n] for j in range(n)], x, cut)
+        bounds = product_bound([block], [factor], pool, size, [list(map(arb, W))], cut)
+        for bound, value, weight in zip(bounds, true, W, strict=True):
+            assert value <= bound.upper().fmpq() <= value + weight / 256
+
+
+def started(*_):
+    raise InterruptedError
+
+
+def test_storage_counts_terms_degrees_modes_and_bits():
+    x, p = Series([[5, 0, 1], [0, 1, 0]], fmpq(1, 1024)), {(0, 0): fmpq(1000, 7), (1,): fmpq(1, 3)}
+    bits = 256 + 2 * (3 + 11) + (3 + 2) + 10
+    assert storage(p, [x, ZERO]) == 2 * 3 * 5 * bits
+
+
+@pytest.mark.parametrize(("modes", "degree"), [(2**28, 0), (1, 2**38)])
+def test_a_product_with_J_is_refused_before_it_is_too_large(monkeypatch, modes, degree):
+    """The block is never multiplied, so a range can stand for its layers."""
+
+    def attempt(modes, layers):
+        block = Block([(0, 0)], [0], [0], range(layers), absolute_sum(1, 1, [[1]]))
+        next(product_bound([block], [([0], [-1], [arb(1)])], [ZERO], modes, [[arb(1)]], None))
+
+    monkeypatch.setattr("branchcheck.products.rounded", started)
+    with pytest.raises(Malformed, match="a product with J is too large"):
+        attempt(modes, degree + 1)
+    with pytest.raises(InterruptedError):
+        attempt(max(1, modes - 1), max(1, degree))
+
+
+@pytest.mark.parametrize(("rows", "most"), [(3, 2**34), (32, 2**33)])
+def test_the_limit_on_series_counts_multiplications(monkeypatch, rows, most):
+    """There are two polynomials, h = u and its derivative."""
+    raw = {"q": fmpq(2), "modes": 1, "weights": [fmpq(1)]}
+    segment = Segment(raw, [{}], [{(0,): fmpq(1)}], [Series([[1]] * rows), ZERO], [], 0, [], [])
+    monkeypatch.setattr(bounds, "evaluate", started)
+    for size, error in [(most // 2, InterruptedError), (most // 2 + 1, Malformed)]:
+        monkeypatch.setattr(bounds, "storage", lambda *_, size=size: size)
+        with pytest.raises(error):
+            row_bounds({"pi": True, "length": fmpq(1)}, segment)
