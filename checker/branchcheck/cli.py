@@ -24,9 +24,9 @@ def assignment(text: str) -> tuple[str, Fraction]:
 
 
 def check(path: Path, at: tuple[str, Fraction] | None, jobs: int) -> Json:
-    if not os.path.isfile(path) and os.path.exists(path):  # a pipe or a device may never end
-        return {"verdict": "malformed", "reason": "no certificate found", "place": ""}
     try:
+        if not os.path.isfile(path) and os.path.exists(path):  # a pipe or a device may never end
+            raise OSError(0, "no certificate found")
         with path.open("rb") as stream:
             data = stream.read(MAX_BYTES + 1)
     except OSError as error:
@@ -50,7 +50,11 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("--at", type=assignment, metavar="NAME=VALUE", help="count states there")
     parser.add_argument("--jobs", type=int, default=cores or 1, metavar="N", help="processes")
     parser.add_argument("--version", action="version", version="branchcheck 0.1.0")
-    (options, unknown), statuses = parser.parse_known_args(argv), []
+    words, statuses = sys.argv[1:] if argv is None else argv, []
+    try:
+        options, unknown = parser.parse_known_args(words)
+    except SystemExit as stop:  # beside a file, even --help must not give the status of success
+        raise SystemExit(stop.code if words in (["-h"], ["--help"], ["--version"]) else 2) from None
     if unknown:  # argparse would print them raw, and a file's name can look like an option
         parser.error(f"unrecognized arguments: {unknown!a}")
     if not 1 <= options.jobs <= 4096:

@@ -106,6 +106,7 @@ class Expander:
             expect(last == ")", "lap is not applied to a component")
             return {(len(self.components) + 1 + self.components.index(name),): fmpq(1)}
         if len(token) <= 100 and re.fullmatch(NUMBER, token):
+            expect(not self.names.keys() & set(token), f"{token} may be read as a product with e")
             return collect([((), fmpq(*Fraction(token).as_integer_ratio()))])
         expect(token in self.names, f"expected a number or a known name, not {token[:40]!a}")
         return self.names[token]

@@ -12,7 +12,7 @@ from .failures import Malformed, expect, inside
 
 Json = dict[str, Any]
 MAX_BYTES = 2**28
-NAME = ("a name", 32, re.compile("(?!lap$)[A-Za-z_][A-Za-z0-9_]*").fullmatch)
+NAME = ("a name", 32, re.compile("(?!lap$|pi$)[A-Za-z_][A-Za-z0-9_]*").fullmatch)
 RATIONAL = ("a rational", 100, re.compile("-?[0-9]+(/0*[1-9][0-9]*)?").fullmatch)
 LABEL, NAMES = ("a printable label", 200, str.isprintable), [NAME, 1, 16]
 TEXT, NOTE = ("an equation", 4000, lambda _: True), ("a note", 100_000, lambda _: True)

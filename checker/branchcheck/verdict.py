@@ -9,14 +9,14 @@ from itertools import pairwise
 
 from flint import arb, fmpq
 
-from .diagram import assemble, common, oriented
+from .diagram import assemble, common, oriented, radii
 from .equations import Expander
 from .estimates import prepare, sup_factor
 from .failures import expect, inside
 from .pieces import Piece, prove
 from .points import Point, aligned
 from .reader import Json, read
-from .wording import enclosure, problem
+from .wording import enclosure, problem, texts
 
 
 def describe(file: Json, point: Point, pieces: list[Piece]) -> Json:
@@ -49,14 +49,15 @@ def census(file: Json, at: Json, branches: list[list[Piece]], states: list[Piece
     for b, pieces in enumerate(branches):
         found += [(*x, b, None) for x in level_points(pieces, diagram["branches"][b]["closed"])]
     systems = (x["parameters"] for x in file["states"] if at.items() <= x["parameters"].items())
-    system = diagram["parameters"] | at if diagram else next(systems, None)
+    system = diagram["parameters"] | at if diagram else next(systems, at)
     named = [(x["name"], p) for x, p in zip(file["states"], states) if x["parameters"] == system]
     for point, on, branch, name in [*found, *((p.end(1), [p], None, name) for name, p in named)]:
         if all(point.differs(other) for other, _ in kept):
             kept.append((point, {"branch": branch, "state": name, **describe(file, point, on)}))
     facts = sorted((x for _, x in kept), key=lambda x: Fraction(x["measure"][0]))
     counts = {"distinct": len(facts), "nonconstant": sum(x["nonconstant"] for x in facts)}
-    return counts | {"measures": [x["measure"] for x in facts], "states": facts}
+    where = {"name": (free := next(iter(at))), "parameter": str(at[free]), "system": texts(system)}
+    return where | counts | {"measures": [x["measure"] for x in facts], "states": facts}
 
 
 def verify(
@@ -99,15 +100,12 @@ def verify(
     with inside("diagram"):
         verdict |= assemble(file, pieces, branches) if diagram else {}
     for state, piece in zip(states, proved, strict=True):
-        r, R = (enclosure(x, digits=6) for x in piece.raw["radii"])
-        values = {name: str(x) for name, x in state["parameters"].items()}
-        facts = {"name": state["name"], "parameters": values, "r": r[1], "R": R[0]}
+        r, R = (enclosure(*radii(piece, which), digits=6) for which in (0, 1))
+        facts = {"name": state["name"], "parameters": texts(state["parameters"])}
+        facts |= {"r": r[1], "R": R[0], "q": str(piece.raw["q"])}
         verdict["states"].append(facts | describe(file, piece.end(1), [piece]))
     for (i, j), factors in ((x["states"], x["combination"]) for x in file["distances"]):
         bound = enclosure(proved[i].end(1).distance(proved[j].end(1), factors), digits=13)[1]
-        names, texts = [states[k]["name"] for k in (i, j)], list(map(str, factors))
-        verdict["distances"].append({"states": names, "combination": texts, "bound": bound})
-    if at:
-        where = {"name": at[0], "parameter": str(level)}
-        verdict["at"] = where | census(file, {at[0]: level}, branches, proved)
-    return verdict
+        names, numbers = [states[k]["name"] for k in (i, j)], list(map(str, factors))
+        verdict["distances"].append({"states": names, "combination": numbers, "bound": bound})
+    return verdict | ({"at": census(file, {at[0]: level}, branches, proved)} if at else {})

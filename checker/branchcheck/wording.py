@@ -13,9 +13,10 @@ GAPS = {
     "folds": "  branch {} may have folds that are not listed, at {}",
 }
 CLOSING = """
-An error is a distance, in the sup norm, from the approximation in the certificate.
-r and R are such distances in the segment's weighted norm; on a branch, uniqueness holds
-in the hyperplane across it at each point. Nothing is claimed about other solutions."""
+Errors are distances in the sup norm from the approximation in the certificate. r and R are such
+distances in the norm sup max(1, n)^q |u_n|, where u = u_0 + 2 sum u_n cos(n pi x/L). A branch's R
+holds in a hyperplane across it, on pieces with no bifurcation. Constant means constant in space.
+Branches may overlap, and named states coincide. Nothing is claimed about other solutions."""
 
 
 def enclosure(*values: arb | fmpq, digits: int = 16) -> list[str]:
@@ -28,6 +29,14 @@ def enclosure(*values: arb | fmpq, digits: int = 16) -> list[str]:
 
 def combination(terms: Iterable[tuple[object, str]]) -> str:
     return " + ".join(f"{b}*{x}".removeprefix("1*") for b, x in terms if str(b) != "0") or "0"
+
+
+def texts(values: Json) -> dict[str, str]:
+    return {name: str(x) for name, x in values.items()}
+
+
+def given(values: Json) -> str:
+    return ", ".join(f"{name} = {x}" for name, x in values.items()) or "no fixed parameter"
 
 
 def problem(file: Json) -> Json:
@@ -45,42 +54,44 @@ def facts(v: Json, x: Json) -> str:
     """The enclosures of an item of the verdict v, and what is proved of its shape."""
     names = {"parameter": v["diagram"] and v["diagram"]["parameter"], "measure": v["measure"]}
     words = [f"{name} in [{', '.join(x[key])}]" for key, name in names.items() if key in x]
-    words += [key for key in ("closed", "constant", "nonconstant", "primary") if x.get(key)]
+    words += [key for key in ("closed", "constant", "nonconstant") if x.get(key)]
     return "; ".join(words + [f"{', '.join(x['positive'])} > 0" for _ in x.get("positive", [])[:1]])
 
 
 def lines(v: Json) -> Iterator[str]:
-    yield f"Theorem {v['title']!r}\nFor functions {', '.join(v['model']['components'])}"
+    title, *equations = (" ".join(x.split()) for x in [v["title"], *v["model"]["equations"]])
+    yield f"Theorem {title!r}\nFor functions {', '.join(v['model']['components'])}"
     yield f"on [0, {v['model']['length']}] with zero slope at both ends, and lap(u) = u'', let"
-    yield from (f"  {equation} = 0" for equation in v["model"]["equations"])
+    yield from (f"  {equation} = 0" for equation in equations)
     if diagram := v["diagram"]:
-        fixed = "".join(f"{name} = {x}, " for name, x in diagram["parameters"].items())
-        yield f"\nWith {fixed}{diagram['parameter']} free, there are analytic curves of solutions:"
+        free, fixed = diagram["parameter"], given(diagram["parameters"])
+        yield f"\nWith {fixed},\nand {free} free, there are analytic curves of solutions:"
         for i, x in enumerate(v["branches"]):
-            unique = f"; unique within R = {x['R']} on its plain pieces" if x["R"] else ""
+            unique = f"; unique within R = {x['R']} (q = {x['q']})" if x["R"] else ""
             yield f"  branch {i}: {facts(v, x)}\n    error at most {x['error']}{unique}"
         yield from ["Together they form one connected set."] * diagram["connected"]
         yield f"\nThey have exactly {len(v['bifurcations'])} bifurcation point(s). Near each, the"
-        yield "solutions are exactly two curves that cross; near any other point, exactly one."
+        yield "solutions are exactly two curves that cross; near their other points, exactly one."
         for x in v["bifurcations"]:
             child = "a second curve" if x["child"] is None else f"branch {x['child']}"
-            turn = f", and turns at {facts(v, {'parameter': x['turn']})}" if x["turn"] else ""
+            turn = f", and turns back at {facts(v, {'parameter': x['turn']})}" if x["turn"] else ""
             yield f"  {facts(v, x)}\n    {child} crosses branch {x['parent']}{turn}"
         count = "at least" if any(x["kind"] == "folds" for x in v["uncovered"]) else "exactly"
         yield f"\nApart from any turns above, they have {count} {len(v['folds'])} fold(s)."
         yield from (f"  {facts(v, x)}; on branch {x['branch']}" for x in v["folds"])
-        yield f"\nUncovered in [{', '.join(diagram['range'])}]: {len(v['uncovered']) or 'nothing'}"
+        kinds = f"open ends in [{', '.join(diagram['range'])}], curves not followed, unsure folds"
+        yield f"\nLeft uncovered ({kinds}): {len(v['uncovered']) or 'none'}"
         yield from (GAPS[x["kind"]].format(x["branch"], facts(v, x)) for x in v["uncovered"])
     for x in v["states"]:
-        fixed = "".join(f", with {name} = {c}" for name, c in x["parameters"].items())
-        yield f"\nThere is a steady state {x['name']!r}{fixed}:\n  {facts(v, x)}"
-        yield f"  error at most {x['error']}; within r = {x['r']}, and unique within R = {x['R']}"
+        yield f"\nWith {given(x['parameters'])},\nthere is a steady state {x['name']!r}:"
+        yield f"  {facts(v, x)}\n  error at most {x['error']}; within r = {x['r']}"
+        yield f"  unique within R = {x['R']} (q = {x['q']})"
     for x in v["distances"]:
         what, (a, b) = combination(zip(x["combination"], v["model"]["components"])), x["states"]
         yield f"Between {a!r} and {b!r}, {what} differs by at most {x['bound']} everywhere."
     if at := v.get("at"):
-        counts = f"{at['distinct']} distinct steady state(s), {at['nonconstant']} not constant"
-        yield f"\nAt {at['name']} = {at['parameter']} there are at least {counts}:"
+        counts = f"{at['distinct']} distinct steady state(s), at least {at['nonconstant']} of them"
+        yield f"\nWith {given(at['system'])},\nthere are at least {counts} not constant:"
         for x in at["states"]:
             source = f"branch {x['branch']}" if x["state"] is None else f"state {x['state']!r}"
             yield f"  {facts(v, x)}; {source}"

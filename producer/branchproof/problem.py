@@ -74,7 +74,7 @@ class Numerics:
     q: Fraction | None = None
     weights: Mapping[str, float] | None = None
     max_modes: int | None = None
-    max_segments: int = 5000
+    max_segments: int = 3000
     max_bifurcations: int = 200
 
 

@@ -12,6 +12,7 @@ import msgpack
 import branchcheck
 
 from . import encoding
+from .errors import InputError
 from .journal import Journal
 from .numerics.arrays import Array
 from .problem import Problem, StateRequest
@@ -176,6 +177,11 @@ def confirm(made: Draft, executor: Executor | None, progress: Progress) -> Outco
                 verdict = branchcheck.verify(data, executor=executor, progress=report)
         except branchcheck.Failure as failure:
             place = re.match(r"(diagram\.segments|states)\[(\d+)\]", failure.place)
+            if not place and isinstance(failure, branchcheck.Malformed):
+                raise InputError(
+                    f"the certificate is past a limit of the format ({failure}); "
+                    "prove the range in parts, or with fewer numerical settings"
+                ) from failure
             if not place or attempt == REFUSALS:
                 raise RuntimeError(f"the checker refused the certificate: {failure}") from failure
             cause = f"the checker refused it: {failure}"

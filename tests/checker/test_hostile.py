@@ -243,3 +243,11 @@ def test_an_equation_means_what_it_does_in_python(text):
 )
 def test_precedence(text):
     assert targets.equation(text)
+
+
+@pytest.mark.parametrize("option", ["--version", "--help", "-h"])
+def test_help_beside_a_file_is_not_a_success(option):
+    for words, status in (([option], 0), (["junk.bcert", option], 2)):
+        with pytest.raises(SystemExit) as stop:
+            cli.main(words)
+        assert stop.value.code == status

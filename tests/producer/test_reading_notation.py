@@ -136,3 +136,11 @@ def test_any_text_is_refused_or_comes_out_strict(pieces):
         return
     calls = [node.text.replace(" ", "") for node in parse(text).walk() if node.kind == "call"]
     assert text.isascii() and set(calls) <= {"lap(u)", "lap(v)"}
+
+
+def test_what_the_theorem_could_not_print_unambiguously_is_refused():
+    with pytest.raises(InputError, match="'pi' is reserved"):
+        canonical_name("π")
+    with pytest.raises(InputError, match="2E-1 could be a number or a product with E"):
+        strict("lap(u) + 2E-1*u")
+    assert strict("lap(u) + 2e-1*E") == "lap(u) + 2e-1*E"

@@ -41,7 +41,8 @@ def _listed(opening: str, items: Iterable[str]) -> str:
 
 def _branch(index: int, x: Json, free: str) -> str:
     unique = (
-        rf", and it is unique within $R \ge {decimal(x['R'])}$ on its plain pieces"
+        f", and it is unique within $R = {decimal(x['R'])}$, with $q = {x['q']}$, "
+        "but for pieces with a bifurcation"
         if x["R"]
         else ""
     )
@@ -72,7 +73,7 @@ def _diagram(v: Json) -> Iterator[str]:
         yield "Together they form one connected set."
     yield _listed(
         "Near a bifurcation point of the branches, the steady states are exactly two curves that "
-        "cross; near any other point, exactly one curve. "
+        "cross; near their other points, exactly one curve. "
         f"The branches have exactly {_count(len(v['bifurcations']), 'bifurcation point')}",
         map(crossing, v["bifurcations"]),
     )
@@ -84,7 +85,7 @@ def _diagram(v: Json) -> Iterator[str]:
     )
     if v["uncovered"]:
         yield _listed(
-            rf"Left uncovered for ${name(free)} \in [{low}, {high}]$",
+            f"Left uncovered, with ends listed only for ${name(free)}$ in $[{low}, {high}]$",
             (
                 _UNCOVERED[x["kind"]].format(x["branch"], _among(free, x["parameter"]))
                 for x in v["uncovered"]
@@ -98,7 +99,7 @@ def _states(v: Json) -> Iterator[str]:
             f"With {_values(x['parameters'])} there is a steady state ``{text(x['name'])}'' with "
             f"{_among(v['measure'], x['measure'])}{_traits(x)}. Its error is at most "
             f"${decimal(x['error'])}$. It is within $r = {decimal(x['r'])}$, "
-            f"and unique within $R = {decimal(x['R'])}$."
+            f"and unique within $R = {decimal(x['R'])}$, with $q = {x['q']}$."
         )
     for x in v["distances"]:
         terms = zip(x["combination"], v["model"]["components"])
@@ -110,7 +111,7 @@ def _states(v: Json) -> Iterator[str]:
         )
     if at := v.get("at"):
         yield _listed(
-            f"At ${name(at['name'])} = {at['parameter']}$ there are at least "
+            f"With {_values(at['system'])} there are at least "
             f"{_count(at['distinct'], 'distinct steady state')}, "
             f"at least {at['nonconstant']} of them not constant",
             (
@@ -148,8 +149,9 @@ def theorem_tex(verified: Verified) -> bytes:
 \end{{theorem}}
 
 \noindent An error is a distance, in the sup norm, from the approximation in the certificate.
-$r$ and $R$ are such distances in the segment's weighted norm; on a branch, uniqueness holds in the
-hyperplane across it at each point. Nothing is claimed about other solutions.
+$r$ and $R$ are such distances in the norm $\sup_n \max(1, n)^q |u_n|$, where
+$u = u_0 + 2 \sum u_n \cos(n \pi x/L)$. A branch is unique in a hyperplane across it.
+Branches may overlap, and named states coincide. Nothing is claimed about other solutions.
 
 \medskip\noindent\textit{{Proof.}} \texttt{{branchcheck}} verifies the certificate with SHA-256
 \begin{{center}}\small\texttt{{{v["sha256"]}}}\end{{center}}

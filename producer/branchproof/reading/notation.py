@@ -75,6 +75,8 @@ def canonical_name(text: str) -> str:
         raise InputError(f"the name {shown(name)} is longer than {MAX_NAME_LENGTH} characters")
     if name == "lap":
         raise InputError("the name 'lap' is reserved for the second derivative")
+    if name == "pi":
+        raise InputError("the name 'pi' is reserved for the number, as in length = \"pi\"")
     return name
 
 

@@ -79,6 +79,11 @@ def _opening(text: str, close: int) -> int:
 def _check_names(tree: Node, components: Collection[str], parameters: Collection[str]) -> None:
     declared = [*components, *parameters]
     for node in tree.walk():
+        if node.kind == "number" and (letters := set(node.text) & set(declared)):
+            raise InputError(
+                f"{node.text} could be a number or a product with {letters.pop()}; "
+                "write it as a decimal or a fraction, or with '*'"
+            )
         name = node.label
         if node.kind == "name" and name not in declared:
             raise InputError(f"unknown symbol {name!r}; {_advice(name, components, declared)}")
