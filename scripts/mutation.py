@@ -11,6 +11,7 @@ import contextlib
 import copy
 import gc
 import hashlib
+import io
 import json
 import os
 import resource
@@ -116,7 +117,8 @@ class Unit:
     module: str
     owner: str  # the class of a method
     tree: ast.Module
-    later: list  # the module's later assignments, which may depend on this statement
+    earlier: tuple = ()  # with a module's statement, its other assignments are run again too
+    later: tuple = ()
 
     @property
     def name(self):
@@ -125,7 +127,7 @@ class Unit:
 
     def install(self, tree):
         space = vars(sys.modules[f"branchcheck.{self.module}"])
-        tree = ast.fix_missing_locations(ast.Module(tree.body + self.later, []))
+        tree = ast.fix_missing_locations(ast.Module([*self.earlier, *tree.body, *self.later], []))
         code, before = compile(tree, space["__file__"], "exec"), dict(space)
         if self.owner:
             exec(code, space, made := {})
@@ -159,13 +161,16 @@ def units(folder):
         body = ast.parse(path.read_text()).body
         for i, node in enumerate(body):
             if isinstance(node, ast.FunctionDef):
-                yield Unit(path.stem, "", ast.Module([node], []), [])
+                yield Unit(path.stem, "", ast.Module([node], []))
             elif isinstance(node, ast.ClassDef):
                 for method in (x for x in node.body if isinstance(x, ast.FunctionDef)):
-                    yield Unit(path.stem, node.name, ast.Module([method], []), [])
+                    yield Unit(path.stem, node.name, ast.Module([method], []))
             elif isinstance(node, SIMPLE):
-                later = [x for x in body[i + 1 :] if isinstance(x, SIMPLE)]
-                yield Unit(path.stem, "", ast.Module([node], []), later)
+                sides = (
+                    tuple(x for x in xs if isinstance(x, SIMPLE))
+                    for xs in (body[:i], body[i + 1 :])
+                )
+                yield Unit(path.stem, "", ast.Module([node], []), *sides)
 
 
 @dataclass
@@ -248,7 +253,12 @@ class Driver:
             reached.clear()
             clear_caches()
             start = time.process_time() + sum(os.times()[2:4])
-            if not self.passes(item):
+            with (
+                contextlib.redirect_stdout(io.StringIO()),
+                contextlib.redirect_stderr(io.StringIO()),
+            ):
+                passed = self.passes(item)
+            if not passed:
                 raise SystemExit(f"{name} fails with no mutant")
             seconds = time.process_time() + sum(os.times()[2:4]) - start
             self.tests[name] = {"digest": digest, "seconds": seconds, "sites": sorted(reached)}
@@ -261,15 +271,20 @@ class Driver:
                 self.reaching[site].append(name)
 
     def plan(self, mutant):
-        """The tests to try: first those that killed nearby mutants, then by speed."""
+        """The tests to try: first those that killed nearby mutants, and the quick and narrow."""
         known, unit = self.results.get(mutant.key, {}), mutant.unit
         near, far = self.killers[mutant.site], self.killers[unit.name]
 
         def rank(name):
             merit = 1 + 30 * near[name] + 10 * far[name] + 5 * (name in self.killers[unit.module])
-            return name != known.get("killer"), (self.tests[name]["seconds"] + 0.01) / merit
+            cost = (self.tests[name]["seconds"] + 0.01) * (10 + len(self.tests[name]["sites"]))
+            return name != known.get("killer"), cost * (1 + repeats[name] / 4) / merit
 
-        names = sorted(self.reaching[mutant.site or unit.module], key=rank)
+        names, cases, repeats = self.reaching[mutant.site or unit.module], Counter(), {}
+        for name in names:  # many cases of one test are less use than one case each of many
+            cases[function := name.split("[")[0]] += 1
+            repeats[name] = cases[function]
+        names = sorted(names, key=rank)
         budget = self.options.listed if mutant.key in self.listed else self.options.budget
         tried = set(known.get("passed", [])) if self.options.resume else set()
         for name in names:
@@ -292,7 +307,7 @@ class Driver:
                 clear_caches()
             for name in plan:
                 log.write(b".")
-                limit = 1.5 + 5 * self.tests[name]["seconds"]
+                limit = 1 + 5 * self.tests[name]["seconds"]
                 signal.setitimer(signal.ITIMER_PROF, limit)
                 signal.alarm(int(10 * limit))
                 if not self.passes(self.items[name]):

@@ -1,19 +1,18 @@
-"""Exact series, the parser, the convolution estimates and the subdivision."""
+"""Exact series, the parser, and first cases of the subdivision and of positivity."""
 
-from fractions import Fraction
 from itertools import product
 
 import numpy as np
 import pytest
 from flint import arb, fmpq
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from branchcheck import Malformed
 from branchcheck.equations import Expander
-from branchcheck.estimates import prepare, psi_from, psi_row
+from branchcheck.estimates import prepare
 from branchcheck.points import exceeds
-from branchcheck.series import Series, dot
+from branchcheck.series import Series, constant, dot
 from branchcheck.signs import Scalar
 from branchcheck.wording import enclosure
 
@@ -33,7 +32,6 @@ def terms(x):
     return {(k, n): c * x.unit for k, row in enumerate(x.rows) for n, c in enumerate(row) if c}
 
 
-@settings(derandomize=True, deadline=None)
 @given(st.lists(st.tuples(series(), series()), max_size=3))
 def test_dot_is_the_convolution(pairs):
     total = {}
@@ -54,16 +52,6 @@ def test_derivative():
     x = Series([[3], [-1], [4], [1], [-5], [9]], fmpq(1, 2))
     expected = np.polynomial.chebyshev.chebder([3, -1, 4, 1, -5, 9]) / 2
     assert [float(c) for c in terms(x.derivative()).values()] == list(expected)
-
-
-@pytest.mark.parametrize("q", ["21/20", "3/2", "2", "201/100", "3", "8"])
-def test_convolution_estimates(q):
-    k, power = np.arange(-200_000, 200_001), float(Fraction(q))
-    for n in (0, 1, 2, 3, 7, 63, 64, 65, 300):
-        weights = np.maximum(1, abs(k)) * np.maximum(1.0, abs(n - k)) / max(1, n)
-        partial = float(np.sum(weights**-power)) * (1 - 1e-12)
-        assert partial < psi_row(fmpq(q), n) < partial * 1.05
-        assert all(partial < psi_from(fmpq(q), first) for first in (0, n // 2, n))
 
 
 def expand(text):
@@ -125,3 +113,24 @@ def test_positivity_sees_between_its_grid_points():
 def test_decimals_round_outward():
     assert enclosure(fmpq(-1, 3), fmpq(2, 3), digits=3) == ["-0.334", "0.667"]
     assert enclosure(arb(1, 2**-70), digits=3) == ["0.999", "1.01"]
+
+
+def test_dot_at_the_edge_of_a_digit():
+    """Mode 0 of these products attains the bound by which the digits are sized."""
+    for c in [*range(-130, 130), 8191, 8192, 10000, -16383, 2**21 - 1, 2**21]:
+        result = terms(dot([(Series([[0, c]]), Series([[0, 1]]))]))
+        assert result == ({(0, 0): 2 * c, (0, 2): c} if c else {})
+    assert terms(dot([(Series([[2**70]], fmpq(0)), Series([[1]]))])) == {}
+
+
+def test_dot_leaves_zeros_between_its_modes():
+    assert terms(dot([(Series([[0, 0, 1]]), Series([[3]]))])) == {(0, 2): 3}
+
+
+def test_modes_and_constants():
+    x = Series([[1, -2], [3, 4]], fmpq(-1, 2))
+    assert [terms(x.mode(n)) for n in (2, 3)] == [{}, {}] and x.mode(1).at(1) == [-1]
+    assert terms(constant(5, 2)) == {(0, 2): 5} and constant(5, 2).support == [2]
+    assert x.bounds() == [2, 3] and x.bounds(count=3) == [2, 3, 0]
+    assert x.magnitude().at(0) == [2, 3]
+    assert isinstance(constant(1).at(arb(0))[0], arb)

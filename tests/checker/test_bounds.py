@@ -16,11 +16,11 @@ from branchcheck import Malformed, bounds
 from branchcheck.bounds import row_bounds, spread, storage
 from branchcheck.equations import Expander
 from branchcheck.estimates import prepare
-from branchcheck.products import Block, absolute_sum, product_bound
+from branchcheck.products import Block, absolute_sum, product_bound, rounded
 from branchcheck.reader import read
 from branchcheck.segments import Segment, unpack
 from branchcheck.series import ZERO, Series
-from checker_support.builder import Draft, branch, certificate, pack
+from checker_support.builder import BITS, Draft, branch, certificate, integers, pack
 from checker_support.effort import seeds
 from checker_support.formulas import lemma_11, random_draft
 from checker_support.systems import Problem, System
@@ -32,19 +32,23 @@ CASES = pytest.mark.parametrize(("kind", "seed"), list(product(KINDS, seeds(6)))
 
 @cache
 def case(kind, seed):
-    q, step = ["6/5", "2", "3", "3/2", "21/10"][seed % 5], 1 + seed % 3
+    q, step = ["6/5", "2", "3", "3/2", "21/10"][seed % 5], [1, 2, 3, 1, 4, 2][seed % 6]
     size, m = 1 + (seed % 2 or kind == "state"), [4, 5, 4, 4, 9, 5][seed % 6]
     return random_draft(kind, np.random.default_rng([KINDS.index(kind), seed]), q, step, size, m)
 
 
 def checker_rows(draft, **model):
+    """J is stored with unequal exponents for its rows and its columns."""
     problem = draft.system.problem
+    a, b = np.random.default_rng(0).integers(-3, 1, (2, draft.J.shape[1]))
+    draft = replace(draft, J=draft.J / 2.0 ** (a[:, None] + b))
     if draft.system.kind == "state":
         file = read(pack(certificate(problem, states={"a": draft})))
         raw, values, free = file["states"][0]["segment"], file["states"][0]["parameters"], []
     else:
         file = read(pack(certificate(problem, [draft], [branch(0)])))
         raw, values, free = file["diagram"]["segments"][0], {}, ["lam"]
+    raw["inverse"] |= {"row_exponents": integers(a - BITS), "column_exponents": integers(b)}
     segment = unpack(Expander(file["model"]).expand(values, free, ""), raw)
     rows = row_bounds(file["model"] | model, segment)
     return {place: np.array([float(x) for x in row]) for place, row in rows.items()}
@@ -139,6 +143,13 @@ def test_spread_rounds_the_weights_up(q):
         assert fmpq(1, n**q) <= bound.upper().fmpq() <= fmpq(1, n**q) * (1 + fmpq(1, 2**31))
 
 
+def test_spread_takes_the_upper_end_of_a_weight(monkeypatch):
+    segment = Segment({"q": fmpq(2), "weights": [fmpq(1)]}, [], [], [], [], 0, [], [])
+    monkeypatch.setattr(bounds, "decay", lambda q, count: [arb(1, 1 / 2)] * count)
+    assert spread(segment, [Series([[1]])], 1, 2)[0] == 0
+    assert float(spread(segment, [Series([[1]])], 1, 2)[1]) == pytest.approx(3 / 2)
+
+
 def exact_product(block, entries, x, cut):
     """⟨E − J G⟩ x in rationals, where entries[j][k] lists the Chebyshev coefficients of G_jk."""
     for i, a in enumerate(block.a):
@@ -187,19 +198,30 @@ def test_storage_counts_terms_degrees_modes_and_bits():
     assert storage(p, [x, ZERO]) == 2 * 3 * 5 * bits
 
 
-@pytest.mark.parametrize(("modes", "degree"), [(2**28, 0), (1, 2**38)])
-def test_a_product_with_J_is_refused_before_it_is_too_large(monkeypatch, modes, degree):
-    """The block is never multiplied, so a range can stand for its layers."""
+@pytest.mark.parametrize(("scale", "words"), [(2**60, 4), (2**34, 3), (2**35, 4), (2**-200, 3)])
+def test_a_product_with_J_is_refused_before_it_is_too_large(monkeypatch, scale, words):
+    """G has 3 degrees, of which 2 are kept. The block is never multiplied, so a range can stand
+    for its layers."""
+    pool = [Series([[2**100], [0], [0]], fmpq(2**40)), ZERO]
 
     def attempt(modes, layers):
-        block = Block([(0, 0)], [0], [0], range(layers), absolute_sum(1, 1, [[1]]))
-        next(product_bound([block], [([0], [-1], [arb(1)])], [ZERO], modes, [[arb(1)]], None))
+        block = Block([(0, 0)] * 2, [0, 0], [0, 0], range(layers), absolute_sum(2, 2, [[1] * 4]))
+        factor = [0] * 4, [-1] * 4, [arb(scale)] * 2
+        next(product_bound([block], [factor], pool, modes, [[arb(1)]], 1))
 
     monkeypatch.setattr("branchcheck.products.rounded", started)
-    with pytest.raises(Malformed, match="a product with J is too large"):
-        attempt(modes, degree + 1)
+    modes, layers = (2**28 // (3 * words) - 4) // 2, 2**38 // (words * 2 * 2 * 4)
     with pytest.raises(InterruptedError):
-        attempt(max(1, modes - 1), max(1, degree))
+        attempt(modes, layers)
+    for sizes in [(modes + 1, layers), (modes, layers + 1)]:
+        with pytest.raises(Malformed, match="a product with J is too large"):
+            attempt(*sizes)
+
+
+def test_rounding_goes_down_and_pads_with_zeros():
+    x = Series([[1, -1]], fmpq(1, 3))
+    assert rounded(x, 2, 4, 3) == [[1, -2, 0], [0] * 3, [0] * 3, [0] * 3]
+    assert rounded(x, 0, 1, 1) == [[0]] and absolute_sum(1, 1, [[2], [-3]]).entries() == [5]
 
 
 @pytest.mark.parametrize(("rows", "most"), [(3, 2**34), (32, 2**33)])

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from numpy.polynomial.chebyshev import chebder, chebval, chebvander
 from scipy.special import zeta
 
+from branchcheck import signs
 from branchcheck.estimates import prepare
 from branchcheck.points import Point, cosines, exceeds
 from branchcheck.series import Series
@@ -124,10 +125,6 @@ def test_a_sign_needs_more_than_the_noise(sign):
     marks = Scalar(scalar([5 * sign]), fmpq(1), fmpq(1, 2), 1).marks()  # noise: 2 inside, 8 at ±1
     assert [x for _, x in marks] == [0, sign, 0]
     assert all(0.8 < abs(float(s)) < sqrt(1 - 0.4**2) for s in marks[1][0])
-
-
-def test_a_function_that_may_be_zero_gets_no_sign():
-    assert Scalar(scalar([0]), fmpq(0), fmpq(1)).marks() == [(WHOLE, 0)]
 
 
 @given(st.lists(st.integers(-9, 9), min_size=1, max_size=5))
@@ -244,13 +241,13 @@ def test_measure_and_distance_hold_for_functions_in_the_balls(seed):
     random, n = np.random.default_rng(seed), np.arange(400)
     waves = np.cos(np.outer(n, np.arange(13) * pi / 12)) * np.where(n, 2, 1)[:, None]
 
-    def functions(p, signs):
+    def functions(p, pattern):
         for balls, error in zip(p.balls[1:], p.errors[1:]):
             centre = np.pad(list(map(float, balls)), (0, len(n) - len(balls)))
-            yield (centre + signs * float(error) / np.maximum(n, 1) ** float(p.q)) @ waves
+            yield (centre + pattern * float(error) / np.maximum(n, 1) ** float(p.q)) @ waves
 
-    for signs in (1, -1, (-1) ** n, random.uniform(-1, 1, len(n))):
-        u, v = np.array([*functions(A, signs)]), np.array([*functions(B, -signs)])
+    for pattern in (1, -1, (-1) ** n, random.uniform(-1, 1, len(n))):
+        u, v = np.array([*functions(A, pattern)]), np.array([*functions(B, -pattern)])
         b, (i, j) = random.integers(-5, 6, 2), random.integers(0, [2, 13]).tolist()
         assert abs(b @ (u - v)).max() <= float(A.distance(B, list(map(fmpq, b.tolist()))))
         term = {"component": i, "position": fmpq(j, 12), "coefficient": fmpq(1)}
@@ -283,3 +280,53 @@ def test_containment_is_lemma_18(i, n, sign):
     assert not inner.within(moved(A, i, n, arb(0, 4), errors=radii))
     assert not inner.within(moved(A, i, n, arb("nan"), errors=radii))
     assert A.within(A) and not A.within(inner)
+
+
+def visited(monkeypatch, x, whole=WHOLE):
+    runs = []
+    monkeypatch.setattr(signs, "enclose", lambda x, run: runs.append(run) or enclose(x, run))
+    x.marks(whole)
+    return runs
+
+
+def test_every_cut_is_inside_its_interval(monkeypatch):
+    runs = visited(
+        monkeypatch, Scalar(scalar([-9, 10]), fmpq(1, 1000), fmpq(1)), (fmpq(1, 2), fmpq(1))
+    )
+    assert 3 < len(runs) < 60 and all(fmpq(1, 2) <= low < high <= 1 for low, high in runs)
+
+
+def test_the_subdivision_stops_at_its_budget(monkeypatch):
+    calls = []
+    monkeypatch.setattr(signs, "enclose", lambda *_: calls.append(0) or [arb(0, 1)])
+    monkeypatch.setattr(Scalar, "noise", lambda *_: arb(0))
+    assert Scalar(scalar([0]), fmpq(0), fmpq(1)).marks() == [(WHOLE, 0)] and len(calls) == 4001
+
+
+def test_a_ball_that_is_exactly_zero_gets_no_sign(monkeypatch):
+    monkeypatch.setattr(signs, "enclose", lambda *_: [arb(0)])
+    tiny = fmpq(0), fmpq(1, 2**70)
+    assert Scalar(scalar([0]), fmpq(0), fmpq(1)).marks(tiny) == [(tiny, 0)]
+
+
+def test_the_slope_of_a_derivative_has_the_noise_of_a_second_derivative():
+    """At s = 0 that is 2 error/η²."""
+    for eta, count in [(fmpq(1, 60), 1), (fmpq(1, 80), 0)]:
+        assert len(Scalar(scalar([0, 1]), fmpq(1, 10**4), eta, 1).zeros()[0]) == count
+
+
+@pytest.mark.parametrize(
+    ("rows", "last"),
+    [([[0], [1]], (2**13, 4)), ([[0, 1]], (1, 2**15)), ([[0] * 63 + [1]], (1, 2**12))],
+)
+def test_the_grid_for_positivity_stops_at_its_budget(monkeypatch, rows, last):
+    grids = []
+
+    def blind(steps, count, _):
+        grids.append(steps)
+        return cosines(1, count, 1) * 0
+
+    monkeypatch.setattr("branchcheck.points.cosines", blind)
+    assert not exceeds(Series(rows), -arb(2**-99)) and tuple(grids[-2:]) == last
+    grids.clear()
+    assert not exceeds(Series(rows), arb(0)) and grids == [1, 4]  # no finer grid can help

@@ -1,6 +1,7 @@
 """From a contraction to a piece, and from pieces to a verdict: Lemmas 14 to 23 and 27.
 The errors are made large and unequal here, so that each can be seen in the result."""
 
+from concurrent.futures import Future
 from dataclasses import replace
 from fractions import Fraction
 from math import log
@@ -8,19 +9,20 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 from numpy.polynomial.chebyshev import chebval
 from scipy.special import zeta
 
-from branchcheck import Rejected, diagram, pieces, verdict
+from branchcheck import Malformed, Rejected, diagram, pieces, verdict
 from branchcheck.equations import Expander
 from branchcheck.estimates import prepare
 from branchcheck.pieces import Piece, contraction, primary, prove
+from branchcheck.points import Point
 from branchcheck.reader import read
 from branchcheck.series import ONE, ZERO, Series, constant
 from branchcheck.signs import WHOLE, Scalar
 from checker_support import tiny
-from checker_support.builder import branch, certificate, pack
+from checker_support.builder import branch, certificate, pack, window
 from checker_support.formulas import random_draft
 from checker_support.systems import Problem
 
@@ -352,3 +354,85 @@ def test_a_turn_cannot_be_counted_again_as_a_fold():
     file = certificate(problem, [window, crossing, fold], map(branch, range(3)))
     with pytest.raises(Rejected, match="two folds are not proved different"):
         verdict.verify(pack(file))
+
+
+def test_the_turning_of_the_tangent_is_rounded_up(monkeypatch):
+    monkeypatch.setattr(pieces, "decay", lambda q, count: [arb(1, 1 / 2)] * count)
+    draft, piece, (speed, _), _ = proved(monkeypatch, "plain")
+    turning = abs(draft.tau(1, 4) - draft.tau(0, 4)).sum(axis=1)
+    assert float(speed.error) == pytest.approx(3 / 2 * turning @ floats(piece.errors))
+
+
+def test_a_worker_and_its_caller_each_prepare_flint(monkeypatch):
+    ctx.prec = 53
+    proved(monkeypatch, "state")
+    assert ctx.prec == 160
+    ctx.prec = 53
+    with pytest.raises(Malformed):
+        verdict.verify(b"")
+    assert ctx.prec == 160
+
+
+def test_constant_pieces_are_those_of_lemma_27():
+    problem = Problem({"u": "lap(u) + lam*u"}, pi=True)
+    split = tiny.flat(0, m=4), np.eye(4)[1:2], (None,), (0, 1), (0, 1)
+    for file in (tiny.line(), tiny.chain(problem, window(problem, 7 / 8, 9 / 8, *split, 1, 1))):
+        assert verdict.verify(pack(file))["branches"][0]["constant"]
+
+
+def test_two_exact_copies_of_a_point_are_not_different():
+    point = Point([[arb(1)], [arb(2)]], [fmpq(0)] * 2, fmpq(2))
+    with pytest.raises(Rejected, match="two folds are not proved different"):
+        diagram.listed(FILE, [(point, {"branch": 0}), (point, {"branch": 1})], "folds")
+
+
+@pytest.mark.parametrize(("followed", "extra"), [(2, 0), (1, 0), (2, 1)])
+def test_branches_are_connected_through_every_crossing(monkeypatch, followed, extra):
+    monkeypatch.setattr(diagram, "require_meeting", lambda *_: None)
+    raw, middle = {"kind": "window", "parent": [None]}, [(fmpq(0), fmpq(0))]
+    parent = [made(lam=(x, 1), raw=raw, bifurcation=middle) for x in (0, 4)]
+    parent.insert(1, made(lam=(2, 1)))
+    children = [[made(raw={"kind": "crossing", "window": 2 * i})] for i in range(followed)]
+    result = assembled(parent, *children, *[[made()]] * extra, span=(20, 21))
+    assert result["diagram"]["connected"] == (not extra)
+    assert [x["kind"] for x in result["uncovered"]] == ["child"] * (2 - followed)
+
+
+def test_the_states_counted_solve_the_system_asked_for():
+    values = [
+        {"c": 1, "lam": 0},
+        {"c": 1},
+        {"lam": HALF},
+        {"c": 2, "lam": HALF},
+        {"c": 1, "lam": HALF},
+    ]
+    states = [{"name": str(i), "parameters": x} for i, x in enumerate(values)]
+    found = [made(u=[i]) for i in range(5)]
+    for head, name in [({"parameters": {"c": 1}}, "4"), (None, "2")]:
+        file = FILE | {"diagram": head, "states": states}
+        assert [x["state"] for x in verdict.census(file, {"lam": HALF}, [], found)["states"]] == [
+            name
+        ]
+
+
+def test_radii_and_distances_are_rounded_to_the_safe_side():
+    file = tiny.edited(tiny.roots(), {tiny.STATE + "radii": ["1/30000", "1/3000"]})
+    file["distances"].append({"states": [2, 0], "combination": ["-2"]})
+    calls = []
+    result = verdict.verify(pack(file), progress=lambda *x: calls.append(x))
+    assert [result["states"][0][key] for key in "rR"] == ["0.0000333334", "0.000333333"]
+    assert [x["states"] for x in result["distances"]] == [["a", "b"], ["c", "a"]]
+    error = sup(1.5) * (1 / 30000 + 1e-8)
+    for distance, exact in zip(result["distances"], (4 + error, 2 + 2 * error)):
+        assert 0 < float(distance["bound"]) - exact < 1e-12
+    assert calls == [(1, 3), (2, 3), (3, 3)]
+
+
+def test_after_a_failure_the_other_tasks_are_cancelled():
+    futures = [Future() for _ in range(3)]
+    futures[0].set_exception(Rejected("the first"))
+    each = iter(futures)
+    executor = SimpleNamespace(submit=lambda _: next(each))
+    with pytest.raises(Rejected, match="the first"):
+        verdict.verify(pack(tiny.roots()), executor=executor)
+    assert [x.cancelled() for x in futures] == [False, True, True]

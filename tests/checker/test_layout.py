@@ -1,0 +1,171 @@
+"""How a segment's data are read, and the edges of rules that no larger test stands on."""
+
+import io
+import sys
+from fractions import Fraction
+from itertools import product
+
+import msgpack
+import pytest
+from flint import arb, fmpq
+from numpy.polynomial.chebyshev import chebvander
+
+from branchcheck import Malformed, Rejected, cli
+from branchcheck.equations import Expander, collect
+from branchcheck.reader import decode, read
+from branchcheck.segments import blocks, mode_sets, system, table, unpack, within
+from branchcheck.series import Series
+from checker_support import tiny
+from checker_support.builder import integers, pack
+from checker_support.tiny import SEGMENT, STATE, edited
+
+S0 = SEGMENT + "0."
+
+
+def test_cosets():
+    for offset, step, o, k in product(range(7), range(5), range(4), range(7)):
+        modes = {o + k * j for j in range(-40, 40)}
+        assert within(offset, step, [o, k]) == ({offset - step, offset, offset + step} <= modes)
+    assert not within(0, 0, None)
+
+
+def test_the_systems_of_the_highest_degree():
+    """λ is variable 0, a is 1, u is 2 and v is 3."""
+    model = [{(1,) * 16: fmpq(1), (0, 1): fmpq(5)}]
+    *_, first, second = system(model, "crossing")
+    assert first == {(2,) * 16: 1, (0, 2): 5} and len(second) == 17
+    assert second[(1,) * 15 + (3,) * 16] == 1 and second[(1,) + (2,) * 14 + (3, 3)] == 120
+    assert system(model, "window")[3] == {(2,) * 15 + (3,): 16, (0, 3): 5}
+
+
+def test_a_curve_from_its_ends_and_bumps():
+    rows = [3, -1, 4, 1, -5, 9, 2, -6, 7]
+    curve = table(tiny.column(*rows), ends=True)
+    for s in (-1, -0.25, 0.5, 1):
+        T = chebvander(s, 8)[0]
+        bumps = sum(rows[k] * (T[k] - T[k % 2]) for k in range(2, 9))
+        assert float(curve.at(arb(s))[0]) == 3 * (1 - s) / 2 - (1 + s) / 2 + bumps
+
+
+def test_the_classes_of_J_come_in_ascending_order():
+    raw = {"degree": 0, "data": integers(range(9))}
+    raw |= {"row_exponents": integers([400] * 5), "column_exponents": integers([-400] * 5)}
+    J = blocks(raw, [(0, n) for n in range(5)], 5)
+    assert [[n for _, n in block.places] for block in J] == [[0], [1, 4], [2, 3]]
+    assert [block.layers[0].entries() for block in J] == [[0], [1, 2, 3, 4], [5, 6, 7, 8]]
+
+
+def segment(file):
+    file = read(pack(file))
+    return file["diagram"]["segments"][0] if file["diagram"] else file["states"][0]["segment"]
+
+
+def test_shapes_at_their_edges():
+    state, tall = segment(tiny.root()), Series([[1]] * 25)
+    for q in (fmpq(8), fmpq(101, 100)):
+        assert mode_sets(state | {"q": q, "radii": [1, 1]}, 1, Series([[1]])) == [[0, 1]]
+    assert mode_sets(segment(tiny.line()), 1, tall) == [[0, 0], [0, 1]]
+    for q in (fmpq(1), fmpq(1, 2)):
+        with pytest.raises(Rejected, match="q is not above 1"):
+            mode_sets(state | {"q": q}, 1, Series([[1]]))
+    with pytest.raises(Malformed, match="a state depends on s"):
+        mode_sets(state | {"inverse": {"degree": 1}}, 1, Series([[1]] * 2))
+    window, K = segment(tiny.lone_window()), Series([[1, 0, 0, 1]])
+    assert mode_sets(window | {"parent": [[2, 4]]}, 1, K)[2] == [2, 4]
+    with pytest.raises(Malformed, match="not even"):
+        mode_sets(window | {"parent": [[2, 1]]}, 1, K)
+
+
+@pytest.mark.parametrize("component", [0, 1])
+def test_the_forcing_enters_its_own_equation_for_v(component):
+    raw = segment(edited(tiny.pair(), {S0 + "forcing": [component, 0]}))
+    g = unpack([({}, {})] * 2, raw).g
+    assert [e for e, p in enumerate(g) if p] == [4 + component] and g[4 + component] == {(1, 6): 1}
+
+
+@pytest.mark.parametrize(
+    ("base", "path", "item", "fewest", "most"),
+    [
+        (tiny.lone_window, S0 + "pivot", 0, 2, 2),
+        (tiny.lone_window, S0 + "parent", None, 1, 16),
+        (tiny.line, S0 + "tangents", tiny.column(0, 1), 2, 17),
+        (tiny.root, STATE + "weights", "1", 1, 34),
+        (tiny.root, STATE + "curve", tiny.column(0), 1, 34),
+        (tiny.root, "model.equations", "u", 1, 16),
+        (tiny.line, "diagram.range", "1", 2, 2),
+        (tiny.roots, "distances.0.states", 0, 2, 2),
+        (tiny.roots, "distances.0.combination", "1", 1, 16),
+        (tiny.line, "diagram.branches", None, 1, 40_000),
+        (tiny.line, "diagram.branches.0.pieces", None, 1, 40_000),
+    ],
+    ids=lambda x: x if isinstance(x, str) else "",
+)
+def test_a_wrong_length_names_the_right_ones(base, path, item, fewest, most):
+    with pytest.raises(Malformed, match=f"expected {fewest} to {most} items"):
+        read(pack(edited(base(), {path: [item] * (fewest - 1)})))
+
+
+@pytest.mark.parametrize(
+    ("path", "most"),
+    [("title", 200), ("model.components.0", 32), ("model.equations.0", 4000), ("notes.a", 100_000)],
+)
+def test_the_longest_strings(path, most):
+    assert read(pack(edited(tiny.root(), {path: "u" * most})))
+    with pytest.raises(Malformed, match=f"up to {most} long"):
+        read(pack(edited(tiny.root(), {path: "u" * (most + 1)})))
+
+
+def test_the_most_names_and_the_last_position():
+    names = {f"n{i}": "" for i in range(200)}
+    assert read(pack(edited(tiny.root(), {"notes": names, "measure.0.position": "1"})))
+    with pytest.raises(Malformed, match="expected 0 to 200 items"):
+        read(pack(edited(tiny.root(), {"notes": names | {"more": ""}})))
+
+
+def test_nesting_through_keys_and_long_strings_far_into_the_file():
+    for levels, reason in [(16, "not a string"), (17, "nested too deeply")]:
+        with pytest.raises(Malformed, match=reason):
+            decode(b"\x81" * levels + b"\x00" * (levels + 1))
+    for size in (400_001, 2**24):
+        with pytest.raises(Malformed, match="a string is too long"):
+            decode(b"\x96" + b"\0" * 5 + b"\xdb" + size.to_bytes(4))
+    assert decode(msgpack.packb("a" * 400_000)) == "a" * 400_000
+
+
+def expanded(text):
+    expander = Expander({"components": ["u"], "equations": [text]})
+    start = expander.budget
+    return expander.expand({}, [], "")[0][0], start - expander.budget
+
+
+def test_the_edges_of_an_equation():
+    assert expanded("-" * 50 + "u")[0] == expanded("0" * 99 + "1*u")[0] == {(1,): 1}
+    with pytest.raises(Malformed, match="nested more than 50"):
+        expanded("-" * 51 + "u")
+    assert collect([((), fmpq(2**4095))]) == {(): 2**4095}
+    with pytest.raises(Malformed, match="4096 bits"):
+        collect([((), fmpq(2**4096))])
+
+
+def test_tokens_and_terms_are_paid_for():
+    """One token and the end, a product of two terms for the power 1, and a sum of one term."""
+    assert expanded("u")[1] == 2 + 2 + 1
+
+
+def test_the_value_of_at_keeps_its_sign():
+    assert cli.assignment("d=-1/4") == cli.assignment("d=-.25") == ("d", Fraction(-1, 4))
+
+
+def test_the_arguments_of_the_process(monkeypatch, tmp_path):
+    (path := tmp_path / "a.bcert").write_bytes(pack(tiny.root()))
+    monkeypatch.setattr(sys, "stdout", io.StringIO())
+    monkeypatch.setattr(cli.futures, "ProcessPoolExecutor", None)  # so small a file needs none
+    for jobs in ("1", "4096"):
+        monkeypatch.setattr(sys, "argv", ["branchcheck", str(path), "--jobs", jobs])
+        assert cli.main() == 0
+    for words, status in [(["--version"], 0), ([str(path), "--jobs", "4097"], 2)]:
+        monkeypatch.setattr(sys, "argv", ["branchcheck", *words])
+        with pytest.raises(SystemExit) as stop:
+            cli.main()
+        assert stop.value.code == status
+    assert "No such file" in cli.check(tmp_path / "missing", None, 1)["reason"]
