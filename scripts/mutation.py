@@ -35,13 +35,15 @@ OPERATORS = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast
 OPERATORS |= {ast.FloorDiv: ast.Mult, ast.Mod: ast.FloorDiv}
 OPERATORS |= {ast.LShift: ast.RShift, ast.RShift: ast.LShift}
 COMPARISONS = {ast.Lt: [ast.LtE, ast.Gt], ast.LtE: [ast.Lt, ast.GtE], ast.Gt: [ast.GtE, ast.Lt]}
-COMPARISONS |= {ast.GtE: [ast.Gt, ast.LtE], ast.Eq: [ast.NotEq], ast.NotEq: [ast.Eq]}
+COMPARISONS |= {ast.GtE: [ast.Gt, ast.LtE], ast.Eq: [ast.NotEq, ast.LtE, ast.GtE]}
 COMPARISONS |= {ast.In: [ast.NotIn], ast.NotIn: [ast.In], ast.Is: [ast.IsNot]}
-COMPARISONS |= {ast.IsNot: [ast.Is]}
+COMPARISONS |= {ast.IsNot: [ast.Is], ast.NotEq: [ast.Eq, ast.Lt, ast.Gt]}
 NAMES = {"min": "max", "max": "min", "any": "all", "all": "any", "upper": "lower", "lower": "upper"}
 NAMES |= {"ceil": "floor", "union": "min", "gcd": "max", "lcm": "max", "abs": "(lambda x: x)"}
-NAMES |= {"ROUND_FLOOR": "ROUND_CEILING", "ROUND_CEILING": "ROUND_FLOOR", "self": "other"}
-NAMES |= {"other": "self", "UNIT": "0", "ONE": "ZERO", "ZERO": "ONE"}
+NAMES |= {"ROUND_FLOOR": "ROUND_CEILING", "ROUND_CEILING": "ROUND_FLOOR"}
+NAMES |= {"UNIT": "0", "ONE": "ZERO", "ZERO": "ONE"}
+PAIRS = "self other, self ball, i j, e j, n k, m M, a b, x y, u v, g h, dg dh, B D, low high, r R"
+PAIRS += ", first second, last start, crossing window, before after, rows columns, y0 y1, xs ys"
 IGNORED = {"annotation", "returns", "decorator_list"}
 SIMPLE = ast.Expr | ast.Assign | ast.AugAssign | ast.AnnAssign | ast.Return | ast.Raise
 
@@ -75,20 +77,29 @@ def variants(node, names):
             yield ast.Constant(not value)
         case ast.Constant(int(value)):
             yield from (ast.Constant(x) for x in (value + 1, value - 1) if x >= 0)
-        case ast.Name(name, ast.Load()) if name in NAMES and (name != "self" or "other" in names):
-            if name != "other" or "self" in names:
-                yield ast.parse(NAMES[name], mode="eval").body
+        case ast.Name(name, ast.Load()) if name in NAMES:
+            yield ast.parse(NAMES[name], mode="eval").body
+        case ast.Name(name, ast.Load()):  # its partner, if the function has both
+            for pair in map(set, map(str.split, PAIRS.split(","))):
+                if name in pair and pair <= names:
+                    yield altered(node, id=(pair - {name}).pop())
+        case ast.Call(ast.Name("max" | "min" | "gcd" | "enclosure"), [_, _, *_] as args):
+            yield from (altered(node, args=args[:i] + args[i + 1 :]) for i in range(len(args)))
+        case ast.Call(ast.Attribute(value, "magnitude" | "derivative" | "max" | "min" | "scaled")):
+            yield value
+        case ast.Subscript(value, ast.Slice(), ast.Load()):
+            yield value
         case ast.Attribute(_, name) if name in NAMES:
             yield altered(node, attr=NAMES[name])
-        case ast.comprehension(ifs=[_, *_]):
-            yield altered(node, ifs=[])
         case ast.Expr(ast.Call() | ast.Yield() | ast.YieldFrom()) | ast.Raise() | ast.AugAssign():
             yield ast.Pass()
         case ast.Assign(targets=[ast.Subscript()]):
             yield ast.Pass()
         case ast.If():
             yield from (altered(node, test=ast.Constant(x)) for x in (False, True))
-        case ast.For():  # without its first turn, and without its last
+        case ast.For() | ast.comprehension():  # with no filter, no first turn, or no last turn
+            if getattr(node, "ifs", []):
+                yield altered(node, ifs=[])
             for cut in ("1:", ":-1"):
                 text = f"list({ast.unparse(node.iter)})[{cut}]"
                 yield altered(node, iter=ast.parse(text, mode="eval").body)
@@ -189,6 +200,8 @@ class Mutant:
         else:
             getattr(parent, field)[index] = self.new
         self.unit.install(self.unit.tree)
+        if self.unit.module in ("estimates", "points"):  # no other module feeds a cache
+            clear_caches()
 
 
 def mutants(unit):
@@ -205,7 +218,7 @@ def mutants(unit):
             seen[key := f"{unit.name} {digest}: {short(node)} → {short(new)}"] += 1
             key += f" #{seen[key]}" * (seen[key] > 1)
             site = None if statement is top else f"{unit.name}: {text}"
-            line = getattr(node, "lineno", statement.lineno)
+            line = getattr(getattr(node, "iter", node), "lineno", statement.lineno)
             yield Mutant(key, unit, (parent, field, index), new, site, line)
 
 
@@ -292,7 +305,16 @@ class Driver:
                 budget -= self.tests[name]["seconds"]
                 yield name
 
-    def start(self, mutant, plan):
+    def control(self, all_units):
+        """With the checker put in again unchanged, every test must pass where mutants meet it."""
+        pid, log = self.start(lambda: [u.install(u.tree) for u in all_units], list(self.items))
+        with log:
+            if os.waitpid(pid, 0)[1]:
+                raise SystemExit(
+                    f"{list(self.items)[log.tell() - 1]} fails in a fork, with no mutant"
+                )
+
+    def start(self, install, plan):
         """Fork. The child logs each test before it runs it, and exits with 0 if all pass."""
         log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (it is closed in `finish`)
         if pid := os.fork():
@@ -302,9 +324,7 @@ class Driver:
             for stream in (1, 2):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
             resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
-            mutant.install()
-            if mutant.unit.module in ("estimates", "points"):
-                clear_caches()
+            install()
             for name in plan:
                 log.write(b".")
                 limit = 1 + 5 * self.tests[name]["seconds"]
@@ -357,6 +377,8 @@ class Driver:
             raise SystemExit("the tests did not import the copy of the checker")
         all_units = list(units(self.folder / "checker/branchcheck"))
         self.baseline(all_units)
+        if not self.options.resume:
+            self.control(all_units)
         self.stamps = {
             name: hashlib.sha256((name + self.tests[name]["digest"]).encode()).hexdigest()[:8]
             for name in self.items
@@ -376,7 +398,7 @@ class Driver:
             while len(running) >= self.options.jobs:
                 self.finish(running)
             plan = list(self.plan(mutant))
-            pid, log = self.start(mutant, plan)
+            pid, log = self.start(mutant.install, plan)
             running[pid] = mutant, plan, log
         while running:
             self.finish(running)

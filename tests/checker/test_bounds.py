@@ -92,6 +92,19 @@ def test_the_last_row_is_past_every_mode(mode, q):
     assert_equal_to_formulas(checker_rows(draft), lemma_11(model, draft, 1.0), draft)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_terms_that_reach_further_than_the_rest(order):
+    """u has mode 10 and v is 0. In the equation for u, g is 0 and h is not. In that for v, f is 0
+    and B has mode 20."""
+    equations = dict([("u", "lap(u)"), ("v", "lap(v) + u^2*v")][::order])
+    u, v = (1, 2)[::order]
+    model = [{}, {tuple(sorted((u, u, v))): 1}][::order], [{(1,): 1}, {(2,): 1}]
+    curve, one = np.outer([1, 0][::order], np.eye(11)[10])[None], np.eye(2)[None]
+    system = System(Problem(equations, pi=True), "state")
+    draft = Draft(system, curve, 1, J=one, K=one, weights=("1", "1"))
+    assert_equal_to_formulas(checker_rows(draft), lemma_11(model, draft, 1.0), draft)
+
+
 def direct(draft, s, V):
     """The sizes of T_s(0), of T_s(V), and of DT_s(V) V' at the worst V', in the rows below FAR."""
     system = draft.system
@@ -195,7 +208,8 @@ def started(*_):
 def test_storage_counts_terms_degrees_modes_and_bits():
     x, p = Series([[5, 0, 1], [0, 1, 0]], fmpq(1, 1024)), {(0, 0): fmpq(1000, 7), (1,): fmpq(1, 3)}
     bits = 256 + 2 * (3 + 11) + (3 + 2) + 10
-    assert storage(p, [x, ZERO]) == 2 * 3 * 5 * bits
+    for terms in (p, dict(reversed(p.items()))):
+        assert storage(terms, [x, ZERO]) == 2 * 3 * 5 * bits
 
 
 @pytest.mark.parametrize(("scale", "words"), [(2**60, 4), (2**34, 3), (2**35, 4), (2**-200, 3)])
@@ -226,11 +240,11 @@ def test_rounding_goes_down_and_pads_with_zeros():
 
 @pytest.mark.parametrize(("rows", "most"), [(3, 2**34), (32, 2**33)])
 def test_the_limit_on_series_counts_multiplications(monkeypatch, rows, most):
-    """There are two polynomials, h = u and its derivative."""
+    """There are four polynomials: g = h = u, and their derivatives."""
     raw = {"q": fmpq(2), "modes": 1, "weights": [fmpq(1)]}
-    segment = Segment(raw, [{}], [{(0,): fmpq(1)}], [Series([[1]] * rows), ZERO], [], 0, [], [])
+    segment = Segment(raw, *[[{(0,): fmpq(1)}]] * 2, [Series([[1]] * rows), ZERO], [], 0, [], [])
     monkeypatch.setattr(bounds, "evaluate", started)
-    for size, error in [(most // 2, InterruptedError), (most // 2 + 1, Malformed)]:
+    for size, error in [(most // 4, InterruptedError), (most // 4 + 1, Malformed)]:
         monkeypatch.setattr(bounds, "storage", lambda *_, size=size: size)
         with pytest.raises(error):
             row_bounds({"pi": True, "length": fmpq(1)}, segment)

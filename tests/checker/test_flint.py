@@ -77,7 +77,7 @@ def test_the_checker_uses_no_polynomial_type_and_no_float():
 
 def test_prepare_sets_the_precision_and_refuses_an_old_version(monkeypatch):
     ctx.prec = 53
-    for version in ("0.9.0", "0.10.1", "1.0.0"):
+    for version in ("0.9.0", "0.10.0rc1", "1.0.0"):
         monkeypatch.setattr("branchcheck.estimates.__version__", version)
         prepare()
     assert ctx.prec == 160

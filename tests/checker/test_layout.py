@@ -15,7 +15,7 @@ from branchcheck.equations import Expander, collect
 from branchcheck.reader import decode, read
 from branchcheck.segments import blocks, mode_sets, system, table, unpack, within
 from branchcheck.series import Series
-from checker_support import tiny
+from checker_support import builder, tiny
 from checker_support.builder import integers, pack
 from checker_support.tiny import SEGMENT, STATE, edited
 
@@ -169,3 +169,59 @@ def test_the_arguments_of_the_process(monkeypatch, tmp_path):
             cli.main()
         assert stop.value.code == status
     assert "No such file" in cli.check(tmp_path / "missing", None, 1)["reason"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"weights": ["1"]}, "expected 2 weights and curves"),
+        ({"weights": ["1"] * 3, "curve": [tiny.column(0, 1)] * 3}, "expected 2 weights and curves"),
+        ({"tangents.0": tiny.column(1, 1, 1)}, "tangents have the wrong shape"),
+    ],
+)
+def test_wrong_shapes_of_a_plain_segment(changes, reason):
+    raw = segment(edited(tiny.line(), {S0 + key: x for key, x in changes.items()}))
+    with pytest.raises(Malformed, match=reason):
+        unpack([({}, {})], raw)
+
+
+def test_too_few_tangents_or_numbers():
+    raw = segment(tiny.line())
+    with pytest.raises(Malformed, match="tangents have the wrong shape"):
+        unpack([({}, {})], raw | {"tangents": raw["tangents"][:1]})
+    model = {"model.components": ["u", "v"], "model.equations": ["u", "v"]}
+    with pytest.raises(Malformed, match="a number for each component"):
+        read(pack(edited(tiny.roots(), model)))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("other", "closed"), [([0, 0], True), ([0, 4], True), ([0, 2], False), ([2, 4], False)]
+)
+def test_every_factor_counts_in_the_closure(monkeypatch, other, closed, order):
+    """One component has the multiples of 4, and its equation is the product of both."""
+    monkeypatch.setattr("branchcheck.segments.blocks", lambda *_: [])
+    changes = {"parent": [[0, 4], other][::order], "pivot": [int(order < 0), 1]}
+    changes |= {f"curve.{i}": tiny.column(0, 0) for i in (2, 3)}
+    changes |= {f"curve.{i}": builder.table([[0, 1]] * 2) for i in (4, 5)}
+    raw = segment(edited(tiny.pair(), {S0 + key: x for key, x in changes.items()}))
+    equations = [({(1, 2): fmpq(1)}, {}), ({}, {})][::order]
+    if closed:
+        assert unpack(equations, raw).step == 1
+    else:
+        with pytest.raises(Rejected, match="Lemma 9"):
+            unpack(equations, raw)
+
+
+def test_the_forcing_and_every_tangent_count_in_the_classes(monkeypatch):
+    monkeypatch.setattr("branchcheck.segments.blocks", lambda *_: [])
+    window = edited(tiny.lone_window(), {S0 + "forcing": [0, 1]})
+    plain = edited(tiny.line(), {S0 + "tangents.1": builder.table([[0, 1]] * 2)})
+    assert [unpack([({}, {})], segment(x)).step for x in (window, plain, tiny.line())] == [1, 1, 0]
+
+
+def test_a_product_is_paid_for_by_both_factors():
+    expander = Expander({"components": [], "equations": []})
+    start = expander.budget
+    expander.times(*({(i,): fmpq(1) for i in range(count)} for count in (2, 5)))
+    assert start - expander.budget == 1 + 2 * 5

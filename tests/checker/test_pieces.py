@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from flint import arb, ctx, fmpq
-from numpy.polynomial.chebyshev import chebval
+from numpy.polynomial.chebyshev import chebder, chebval
 from scipy.special import zeta
 
 from branchcheck import Malformed, Rejected, diagram, pieces, verdict
@@ -19,10 +19,11 @@ from branchcheck.estimates import prepare
 from branchcheck.pieces import Piece, contraction, primary, prove
 from branchcheck.points import Point
 from branchcheck.reader import read
+from branchcheck.segments import unpack
 from branchcheck.series import ONE, ZERO, Series, constant
 from branchcheck.signs import WHOLE, Scalar
 from checker_support import tiny
-from checker_support.builder import branch, certificate, pack, window
+from checker_support.builder import branch, certificate, fit, nodes, pack, window
 from checker_support.formulas import random_draft
 from checker_support.systems import Problem
 
@@ -436,3 +437,79 @@ def test_after_a_failure_the_other_tasks_are_cancelled():
     with pytest.raises(Rejected, match="the first"):
         verdict.verify(pack(tiny.roots()), executor=executor)
     assert [x.cancelled() for x in futures] == [False, True, True]
+
+
+@pytest.mark.parametrize("shift", [2**-48, -(2**-48)])
+def test_an_amplitude_is_zero_in_the_middle(shift):
+    file = tiny.edited(tiny.cross(), {tiny.SEGMENT + "1.curve.1": tiny.column(shift - 0.5, 0.5)})
+    assert "the amplitude is not a1 s" in tiny.outcome(file)[1]
+
+
+@pytest.mark.parametrize("ways", [(1, -1), (-1, 1)])
+def test_a_joint_of_pieces_that_run_opposite_ways(ways):
+    first, second = (made(lam=(x, way), direction=way) for x, way in zip((0, 2), ways))
+    assert assembled([first, second])["branches"][0]["pieces"] == 2
+
+
+@pytest.mark.parametrize("kind", ["window", "crossing"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_only_a_plain_piece_has_an_R_to_glue_with_or_to_state(kind, order):
+    def chain(R):
+        raws = [{"radii": [0, R]}, {"kind": kind, "radii": [0, fmpq(1, 16)]}][::order]
+        return [made(lam=(x, 1), raw=raw) for x, raw in zip((0, 2), raws)]
+
+    with pytest.raises(Rejected, match="neither end"):
+        diagram.require_glued(*chain(fmpq(1, 64)))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(diagram, "special_points", lambda *_: {"bifurcations": []})
+        assert assembled(chain(HALF))["branches"][0]["R"] == "0.5"
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_weakest_piece_and_weight_decide_wherever_they_stand(order):
+    weak = {"q": fmpq(3), "radii": [0, HALF], "weights": [HALF, 1][::order]}
+    fields = [{"raw": weak, "errors": ["1/4", "0"], "constant": False, "positive": [False]}, {}]
+    (facts,) = assembled([made(lam=(x, 1), **y) for x, y in zip((0, 2), fields[::order])])[
+        "branches"
+    ]
+    assert [facts[key] for key in ("R", "q", "error")] == ["0.25", "3", "0.25"]
+    assert not facts["constant"] and facts["positive"] == []
+
+
+@pytest.mark.parametrize(("key", "other"), [("parent", [[0, 2]]), ("pivot", [0, 3])])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_crossing_and_its_window_share_parent_and_pivot(key, other, order):
+    raw = {"parent": [[0, 0]], "pivot": [0, 1]}
+    with pytest.raises(Rejected, match="differ in parent sets or pivot"):
+        diagram.require_meeting(*[made(raw=raw), made(raw=raw | {key: other})][::order])
+
+
+def test_a_listed_point_has_its_parameter_and_its_measure():
+    point = made(lam=[3], u=[5], errors=["0", "0"]).end(1)
+    expected = {"parameter": ["3", "3"], "measure": ["5", "5"], "branch": 0}
+    assert diagram.listed(FILE, [(point, {"branch": 0})], "folds") == [expected]
+
+
+def test_every_state_kept_is_counted_and_measured():
+    states = [{"name": name, "parameters": {"lam": 1}} for name in "abc"]
+    found = [made(u=[[x, 1]], errors=["0", "0"]) for x in (5, 1, 3)]
+    result = verdict.census(FILE | {"diagram": None, "states": states}, {"lam": 1}, [], found)
+    assert (result["distinct"], result["nonconstant"]) == (3, 3)
+    assert result["measures"] == [[x, x] for x in "357"]
+
+
+@pytest.mark.parametrize("degree", [1, 2, 4])
+def test_lemma_14_holds_for_a_true_solution(degree):
+    """u = √lam for 2 ≤ lam ≤ 3, with a poor centre, and r only twice its true error."""
+    problem, s = Problem({"u": "lap(u) + lam - u^2"}), np.linspace(-1, 1, 41)
+    draft = tiny.chord(problem, (2, 2**0.5), (3, 3**0.5), degree=degree, inverse=2)
+    centre, lam = fit([draft.centre(x, 1)[1, 0] for x in nodes(degree)]), (5 + s) / 2
+    true = [lam**0.5, lam**-0.5 / 4, -(lam**-1.5) / 16]
+    gaps = [abs(x - chebval(s, chebder(centre, j))) for j, x in enumerate(true)]
+    r = fmpq(int(4e9 * gaps[0].max()), 2 * 10**9)
+    file = read(pack(tiny.chain(problem, replace(draft, radii=(str(r),) * 2))))
+    equations = Expander(file["model"]).expand({}, ["lam"], "")
+    eta = contraction(file["model"], unpack(equations, file["diagram"]["segments"][0]))
+    for order, gap in enumerate(gaps):
+        noise = (Scalar(ZERO, r, eta, order).noise(fmpq(abs(k), 20)) for k in range(-20, 21))
+        assert np.all(gap <= floats(noise))

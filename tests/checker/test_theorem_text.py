@@ -1,6 +1,6 @@
 """The printed theorem says what the verdict says: all of it, and nothing else."""
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from branchcheck import statement
 from branchcheck.wording import CLOSING, combination, enclosure, problem
@@ -86,6 +86,7 @@ def test_folds_are_counted_exactly_unless_some_are_undecided():
     for count, word in [(0, "none"), (2, "2")]:
         text = statement(VERDICT | {"uncovered": VERDICT["uncovered"][:count]})
         assert "have exactly 1 fold(s)" in text and f"): {word}\n" in text
+    assert "have at least 1 fold(s)" in statement(VERDICT | {"uncovered": VERDICT["uncovered"][2:]})
 
 
 def test_the_length_and_the_measure():
@@ -100,3 +101,10 @@ def test_the_length_and_the_measure():
 
 def test_an_enclosure_has_16_digits():
     assert enclosure(fmpq(1, 3)) == ["0." + "3" * 16, "0." + "3" * 15 + "4"]
+
+
+def test_an_enclosure_holds_all_its_balls_and_rationals():
+    values = [arb(0, 2), fmpq(5), arb(-7), fmpq(1)]
+    for i in range(4):
+        assert enclosure(*values[i:], *values[:i]) == ["-7", "5"]
+    assert enclosure(arb(0, 2), arb(1), digits=2) == ["-2.1", "2.1"]
