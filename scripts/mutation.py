@@ -1,4 +1,4 @@
-"""Mutation testing of the checker against tests/checker. Needs fork, so Linux or macOS.
+"""Mutation testing of the checker against tests/checker. It runs on Linux.
 
 A mutant is one small change to one statement. It is put into a forked copy of this process, never
 into a file, and meets the tests that reach that statement until one fails. The exit status is 1
@@ -30,6 +30,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 SURVIVORS, CACHE = ROOT / "scripts/mutation-survivors.toml", ROOT / "build/mutation.json"
 SLOW = "tests/checker/test_mutated_certificates.py"  # minutes long, and so left out
+# This one compares with a new interpreter, which has no mutant, so any change at all would fail it.
+UNFAIR = "test_the_folder_alone_under_python_O_gives_the_same_verdicts"
 COPIED = ["checker", "tests", "schemas", "docs", "certificates", "scripts", "pyproject.toml"]
 OPERATORS = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult}
 OPERATORS |= {ast.FloorDiv: ast.Mult, ast.Mod: ast.FloorDiv}
@@ -441,7 +443,14 @@ def main():
         driver = Driver(options, folder)
         plugins = ["terminal", "cacheprovider", "xdist", "pytest_cov", "faulthandler", "logging"]
         plugins += ["unraisableexception", "threadexception", "hypothesispytest"]
-        flags = ["-s", f"--ignore={SLOW}", "--assert=plain", f"--basetemp={folder / 'temporary'}"]
+        flags = [
+            "-s",
+            "-k",
+            f"not {UNFAIR}",
+            f"--ignore={SLOW}",
+            "--assert=plain",
+            f"--basetemp={folder / 'temporary'}",
+        ]
         os.environ["BRANCHPROOF_NO_SHRINKING"] = "1"
         pytest.main(["tests/checker", *flags, *(f"-pno:{x}" for x in plugins)], plugins=[driver])
     return driver.status

@@ -19,7 +19,7 @@ from branchcheck.estimates import prepare
 from branchcheck.products import Block, absolute_sum, product_bound, rounded
 from branchcheck.reader import read
 from branchcheck.segments import Segment, unpack
-from branchcheck.series import ZERO, Series
+from branchcheck.series import ONE, ZERO, Series
 from checker_support.builder import BITS, Draft, branch, certificate, integers, pack
 from checker_support.effort import seeds
 from checker_support.formulas import lemma_11, random_draft
@@ -240,11 +240,20 @@ def test_rounding_goes_down_and_pads_with_zeros():
 
 @pytest.mark.parametrize(("rows", "most"), [(3, 2**34), (32, 2**33)])
 def test_the_limit_on_series_counts_multiplications(monkeypatch, rows, most):
-    """There are four polynomials: g = h = u, and their derivatives."""
-    raw = {"q": fmpq(2), "modes": 1, "weights": [fmpq(1)]}
-    segment = Segment(raw, *[[{(0,): fmpq(1)}]] * 2, [Series([[1]] * rows), ZERO], [], 0, [], [])
+    """Seven polynomials are not 0: one of g, two of h, and one and three of their derivatives."""
+    raw = {"q": fmpq(2), "modes": 1, "weights": [fmpq(1)] * 2}
+    g, h = [{(0,): fmpq(1)}, {}], [{(0, 1): fmpq(1)}, {(1,): fmpq(1)}]
+    segment = Segment(raw, g, h, [Series([[1]] * rows), ONE, ZERO], [], 0, [], [])
     monkeypatch.setattr(bounds, "evaluate", started)
-    for size, error in [(most // 4, InterruptedError), (most // 4 + 1, Malformed)]:
-        monkeypatch.setattr(bounds, "storage", lambda *_, size=size: size)
+    for first, error in [(most - 6, InterruptedError), (most - 5, Malformed)]:
+        sizes = iter([first])
+        monkeypatch.setattr(bounds, "storage", lambda *_, sizes=sizes: next(sizes, 1))
         with pytest.raises(error):
             row_bounds({"pi": True, "length": fmpq(1)}, segment)
+
+
+def test_a_product_of_exactly_the_limit_is_started(monkeypatch):
+    monkeypatch.setattr("branchcheck.products.rounded", started)
+    block = Block([(0, 0)], [0], [0], range(1), absolute_sum(1, 1, [[1]]))
+    with pytest.raises(InterruptedError):
+        next(product_bound([block], [([0], [-1], [arb(1)])], [ZERO], 2**28 - 1, [[arb(1)]], None))

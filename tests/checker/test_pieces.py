@@ -68,7 +68,7 @@ def test_every_term_of_every_row_is_tested(monkeypatch, row, column, name):
     rows = {(0, n): [arb(1 / 16), arb(1 / 4), arb(1 / 4), arb(5 / 8 - 1 / 32)] for n in range(3)}
     rows[0, row][column] += arb([1 / 16, 1 / 4, 1 / 4, 1 / 8][column])
     monkeypatch.setattr(pieces, "row_bounds", lambda *_: rows)
-    with pytest.raises(Rejected, match=f"radius {name} .* unknown 0, mode {row},"):
+    with pytest.raises(Rejected, match=f"radius {name} .* unknown 0, mode {row}, .* = .*, .*, "):
         contraction({}, SimpleNamespace(raw={"radii": [fmpq(1, 4), fmpq(2)]}))
 
 

@@ -44,7 +44,7 @@ on [0, 2*pi] with zero slope at both ends, and lap(u) = u'', let
 With c = 5,
 and d free, there are analytic curves of solutions:
   branch 0: d in [1, 2]; closed
-    error at most 0.2; unique within R = 0.3 (q = 2)
+    error at most 0.2; no other within R = 0.3 (q = 2)
   branch 1: d in [3, 4]; constant
     error at most 0.4
 Together they form one connected set.
@@ -68,7 +68,7 @@ With no fixed parameter,
 there is a steady state 'a':
   u(0) in [3, 4]; nonconstant; u, v > 0
   error at most 0.1; within r = 0.5
-  unique within R = 0.6 (q = 4)
+  no other within R = 0.6 (q = 4)
 Between 'a' and 'b', u + -2*v differs by at most 0.7 everywhere.
 
 With c = 5, d = 1,
