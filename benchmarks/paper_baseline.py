@@ -38,9 +38,10 @@ from functools import cache
 from itertools import islice
 
 import numpy as np
+from threadpoolctl import threadpool_limits
+
 import paper_bounds as bounds
 from paper_bounds import Anchor, Array, flatten, modes, resized
-from threadpoolctl import threadpool_limits
 
 DECAY_RATES = (1.2, 1.5, 2.0, 3.0)
 STEP_FACTOR = 10 / 9

@@ -14,9 +14,10 @@ GAPS = {
 }
 CLOSING = """
 Errors are distances in the sup norm from the approximation in the certificate. r and R are such
-distances in the norm sup max(1, n)^q |u_n|, where u = u_0 + 2 sum u_n cos(n pi x/L). A branch's R
-holds in a hyperplane across it, on pieces with no bifurcation. Constant means constant in space.
-Branches may overlap, and named states coincide. Nothing is claimed about other solutions."""
+distances in the norm sup max(1, n)^q |u_n|, where u = u_0 + 2 sum u_n cos(n pi x/L). On a branch,
+errors and R bound the parameter too, and R holds in a hyperplane across it, on pieces with no
+bifurcation. Constant means constant in space. Branches may overlap or miss part of the range, and
+named states may coincide. Nothing is claimed about other solutions."""
 
 
 def enclosure(*values: arb | fmpq, digits: int = 16) -> list[str]:
@@ -67,7 +68,7 @@ def lines(v: Json) -> Iterator[str]:
         free, fixed = diagram["parameter"], given(diagram["parameters"])
         yield f"\nWith {fixed},\nand {free} free, there are analytic curves of solutions:"
         for i, x in enumerate(v["branches"]):
-            unique = f"; unique within R = {x['R']} (q = {x['q']})" if x["R"] else ""
+            unique = f"; no other within R = {x['R']} (q = {x['q']})" if x["R"] else ""
             yield f"  branch {i}: {facts(v, x)}\n    error at most {x['error']}{unique}"
         yield from ["Together they form one connected set."] * diagram["connected"]
         yield f"\nThey have exactly {len(v['bifurcations'])} bifurcation point(s). Near each, the"
@@ -85,7 +86,7 @@ def lines(v: Json) -> Iterator[str]:
     for x in v["states"]:
         yield f"\nWith {given(x['parameters'])},\nthere is a steady state {x['name']!r}:"
         yield f"  {facts(v, x)}\n  error at most {x['error']}; within r = {x['r']}"
-        yield f"  unique within R = {x['R']} (q = {x['q']})"
+        yield f"  no other within R = {x['R']} (q = {x['q']})"
     for x in v["distances"]:
         what, (a, b) = combination(zip(x["combination"], v["model"]["components"])), x["states"]
         yield f"Between {a!r} and {b!r}, {what} differs by at most {x['bound']} everywhere."

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
+from ..errors import InputError
 from .centres import Json
 from .names import signed
-from .typesetting import decimal, formula, name, text
+from .typesetting import decimal, formula, label, name
 from .verified import Verified
 
 _UNCOVERED = {
@@ -41,13 +42,12 @@ def _listed(opening: str, items: Iterable[str]) -> str:
 
 def _branch(index: int, x: Json, free: str) -> str:
     unique = (
-        f", and it is unique within $R = {decimal(x['R'])}$, with $q = {x['q']}$, "
-        "but for pieces with a bifurcation"
+        f", and no other solution is within $R = {decimal(x['R'])}$, with $q = {x['q']}$"
         if x["R"]
         else ""
     )
     return (
-        f"Branch {index} is {'closed' if x['closed'] else 'open'}, and lies within "
+        f"Branch {index} {'is closed, and ' * x['closed']}lies within "
         f"{_among(free, x['parameter'])}{_traits(x)}. "
         f"Its error is at most ${decimal(x['error'])}${unique}"
     )
@@ -96,17 +96,17 @@ def _diagram(v: Json) -> Iterator[str]:
 def _states(v: Json) -> Iterator[str]:
     for x in v["states"]:
         yield (
-            f"With {_values(x['parameters'])} there is a steady state ``{text(x['name'])}'' with "
+            f"With {_values(x['parameters'])} there is a steady state {label(x['name'])} with "
             f"{_among(v['measure'], x['measure'])}{_traits(x)}. Its error is at most "
             f"${decimal(x['error'])}$. It is within $r = {decimal(x['r'])}$, "
-            f"and unique within $R = {decimal(x['R'])}$, with $q = {x['q']}$."
+            f"and no other is within $R = {decimal(x['R'])}$, with $q = {x['q']}$."
         )
     for x in v["distances"]:
         terms = zip(x["combination"], v["model"]["components"])
         what = " + ".join(f"{b}*{u}".removeprefix("1*") for b, u in terms if b != "0") or "0"
-        first, second = map(text, x["states"])
+        first, second = map(label, x["states"])
         yield (
-            f"Between ``{first}'' and ``{second}'', ${formula(signed(what))}$ differs by at most "
+            f"Between {first} and {second}, ${formula(signed(what))}$ differs by at most "
             f"${decimal(x['bound'])}$ everywhere."
         )
     if at := v.get("at"):
@@ -116,17 +116,27 @@ def _states(v: Json) -> Iterator[str]:
             f"at least {at['nonconstant']} of them not constant",
             (
                 f"{_among(v['measure'], measure)}, "
-                + (f"branch {x['branch']}" if x["state"] is None else f"``{text(x['state'])}''")
+                + (f"branch {x['branch']}" if x["state"] is None else f"state {label(x['state'])}")
                 + _traits(x)
                 for measure, x in zip(at["measures"], at["states"], strict=True)
             ),
         )
 
 
+def _require_distinct_symbols(v: Json) -> None:
+    owners = filter(None, [v["diagram"], *v["states"]])
+    names = {*v["model"]["components"], *(k for x in owners for k in x["parameters"])}
+    seen: dict[str, str] = {}
+    for word in sorted(names | ({v["diagram"]["parameter"]} if v["diagram"] else set())):
+        if (other := seen.setdefault(name(word), word)) != word:
+            raise InputError(f"{other} and {word} would be one symbol in LaTeX; rename one of them")
+
+
 def theorem_tex(verified: Verified) -> bytes:
     """A whole document. Its `theorem` environment can be pasted into a paper."""
     v = verified.verdict
     model = v["model"]
+    _require_distinct_symbols(v)
     equations = " \\\\[3pt]\n".join(f"${formula(equation)} = 0$" for equation in model["equations"])
     paragraphs = [
         f"On $[0, {formula(model['length'])}]$, with no flux at either end, consider\n"
@@ -141,7 +151,7 @@ def theorem_tex(verified: Verified) -> bytes:
 \sloppy
 \begin{{document}}
 \begin{{flushleft}}\Large\bfseries
-{text(v["title"])}\relax
+The certificate titled {label(v["title"])}
 \end{{flushleft}}
 
 \begin{{theorem}}
@@ -150,8 +160,9 @@ def theorem_tex(verified: Verified) -> bytes:
 
 \noindent An error is a distance, in the sup norm, from the approximation in the certificate.
 $r$ and $R$ are such distances in the norm $\sup_n \max(1, n)^q |u_n|$, where
-$u = u_0 + 2 \sum u_n \cos(n \pi x/L)$. A branch is unique in a hyperplane across it.
-Branches may overlap, and named states coincide. Nothing is claimed about other solutions.
+$u = u_0 + 2 \sum u_n \cos(n \pi x/L)$. On a branch, errors and $R$ bound the parameter too,
+and $R$ holds in a hyperplane across it, on pieces with no bifurcation. Branches may overlap or
+miss part of the range, and named states may coincide. Nothing is claimed about other solutions.
 
 \medskip\noindent\textit{{Proof.}} \texttt{{branchcheck}} verifies the certificate with SHA-256
 \begin{{center}}\small\texttt{{{v["sha256"]}}}\end{{center}}

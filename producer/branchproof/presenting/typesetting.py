@@ -32,6 +32,11 @@ def text(words: str) -> str:
     return "".join(map(_character, unicodedata.normalize("NFC", words)))
 
 
+def label(words: str) -> str:
+    """A title or a state's name, in a font of its own: no text can pass for the theorem's."""
+    return rf"\textsf{{\upshape {text(words)}}}"
+
+
 def _character(c: str) -> str:
     if c in _SYMBOLS or c.isascii():
         return _SYMBOLS.get(c, c)

@@ -109,6 +109,15 @@ def test_latex_has_the_gaps_and_distances_and_takes_any_equation(command, altere
     assert command("export", altered(change), "-o", "theorem.tex").status == 0
     source = compiled("theorem.tex")
     assert source.count("has an open end") == 3 and "differs by at most" in source
+    assert r"steady state \textsf{\upshape [twin]}" in source and "is open" not in source
+
+
+def test_latex_refuses_two_names_for_one_symbol(command, altered):
+    def change(content):
+        content["diagram"]["parameters"] |= {"k1": "1", "k_1": "2"}
+
+    result = command("export", altered(change), "-o", "theorem.tex")
+    assert result.status == 2 and "k1 and k_1 would be one symbol" in result.err
 
 
 @pytest.mark.parametrize(
