@@ -16,7 +16,9 @@ from pathlib import Path
 
 import msgpack
 
-from branches import ARCHIVE
+
+# Nothing heavy is imported here, since a child's peak memory starts from this process's.
+ARCHIVE = Path(__file__).parents[1] / "certificates"
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ def growth(folder: Path) -> None:
 
 def depth(folder: Path, lowest: str) -> None:
     text = (ARCHIVE / "imn-diagram.toml").read_text().replace("[0.003,", f"[{lowest},")
-    cost, output = prove(text, folder, os.cpu_count() or 1)
+    cost, output = prove(f"{text}\n[numerics]\nmax_modes = 800\n", folder, os.cpu_count() or 1)
     counts = {key: len(cost.result[key]) for key in ("bifurcations", "folds", "uncovered")}
     print(f"down to d = {lowest}: {cost}, {output.stat().st_size / 1e6:.1f} MB on disk, ", end="")
     print(f"{cost.result['segments']} segments, {counts}")
