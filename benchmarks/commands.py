@@ -16,7 +16,6 @@ from pathlib import Path
 
 import msgpack
 
-
 # Nothing heavy is imported here, since a child's peak memory starts from this process's.
 ARCHIVE = Path(__file__).parents[1] / "certificates"
 
