@@ -85,7 +85,8 @@ def growth(folder: Path) -> None:
 
 def depth(folder: Path, lowest: str) -> None:
     text = (ARCHIVE / "imn-diagram.toml").read_text().replace("[0.003,", f"[{lowest},")
-    cost, output = prove(f"{text}\n[numerics]\nmax_modes = 800\n", folder, os.cpu_count() or 1)
+    limits = "[numerics]\nmax_modes = 800\nmax_segments = 20000\n"
+    cost, output = prove(f"{text}\n{limits}", folder, os.cpu_count() or 1)
     counts = {key: len(cost.result[key]) for key in ("bifurcations", "folds", "uncovered")}
     print(f"down to d = {lowest}: {cost}, {output.stat().st_size / 1e6:.1f} MB on disk, ", end="")
     print(f"{cost.result['segments']} segments, {counts}")
