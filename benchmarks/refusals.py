@@ -95,7 +95,8 @@ def define():
         "expansion: many products": lambda: sums("(1+u0+u1+u2)^16"),
         "expansion: long coefficients": lambda: sums(f"{long}^8*{long}^7"),
         "J of 10^8 integers": lambda: segments(1, {"modes": 2000, "inverse": huge, "curve": wave}),
-        "series of degree 16": lambda: series(16, 2000),
+        "series: u^16, degree 48, 2,000 modes": lambda: series(16, 2000),
+        "series: u^16, degree 48, 200 modes": lambda: series(16, 200),
         "20,001 segments": lambda: segments(20_001, {}),
         "m too large in segment 5,200": lambda: segments(5200, {"modes": 2001}),
     }
@@ -108,7 +109,6 @@ def define():
         "dense J, 1,300 coordinates": lambda: dense(650),
         "dense J, 4,000 coordinates": lambda: dense(2000),
         "series: u^3, degree 48, 2,000 modes": lambda: series(3, 2000),
-        "series: u^16, degree 48, 200 modes": lambda: series(16, 200),
         "2,000 segments": lambda: folds(2000),
     }
 
