@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -13,8 +12,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
-
-from .errors import InputError
 
 T = TypeVar("T")
 
@@ -56,10 +53,10 @@ def available_cores() -> int:
 def workers(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None]:
     """An executor, or None for this process alone."""
     if scheduler is not None:
-        with _cluster(scheduler) as client:
-            if not client.nthreads():
-                print(f"waiting for a worker to join {scheduler}", file=sys.stderr)
-            yield client.get_executor(pure=False)
+        from .cluster import cluster  # here, so that local runs do not import asyncio
+
+        with cluster(scheduler) as executor:
+            yield executor
     elif (count := jobs or available_cores()) == 1:
         yield None
     else:
@@ -73,17 +70,3 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None
             raise
         finally:
             pool.shutdown(cancel_futures=True)
-
-
-def _cluster(address: str) -> Any:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask: run `pip install '.[cluster]'` in the project's folder"
-        ) from None
-    connect: Any = distributed.Client
-    try:
-        return connect(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None

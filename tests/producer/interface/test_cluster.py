@@ -1,12 +1,15 @@
 """`--scheduler`, against a Dask scheduler and workers on loopback."""
 
 import json
+import os
+import signal
 import subprocess
 from contextlib import suppress
 
 import pytest
 
 from branchproof.reading import TEMPLATE
+from branchproof.workers import workers as executor_for
 
 distributed = pytest.importorskip("distributed")
 
@@ -65,6 +68,19 @@ def test_a_lost_scheduler_is_an_accident(cluster, run, folder):
     err = process.communicate()[1]
     assert process.returncode == 3 and "same command" in err and "Traceback" not in err, err
     assert any((folder / "problem.bcert.resume").iterdir())
+
+
+def test_a_scheduler_lost_while_a_result_is_fetched_fails_that_task(cluster, caplog):
+    address, scheduler = cluster[0], cluster[1].pid
+
+    class Result:
+        def __reduce__(self):  # a worker calls this when the result is asked for
+            os.kill(scheduler, signal.SIGKILL)
+            return int, ()
+
+    with executor_for(None, address) as executor:
+        assert isinstance(executor.submit(Result).exception(timeout=60), OSError)
+    assert not [record for record in caplog.records if record.name.startswith("tornado")]
 
 
 def test_an_address_that_is_none(command, problem):
