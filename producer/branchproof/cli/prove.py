@@ -17,8 +17,10 @@ def run(options: Namespace) -> int:
     """Print the theorem, then each gap and remark."""
     problem = load_problem(options.problem)
     output = output_for(options.problem, options.output, ".bcert")
-    # Dask logs a traceback when its scheduler goes, which the command reports in one line.
-    logging.getLogger("distributed.client").disabled = True
+    if options.scheduler is not None:
+        # A lost scheduler, which the command reports in one line, makes Dask and the libraries
+        # under it log tracebacks. Which of their loggers does so depends on the moment.
+        logging.disable()
     outcome = runner.run(
         problem, output, jobs=options.jobs, scheduler=options.scheduler, progress=True
     )

@@ -1,6 +1,7 @@
 """`--scheduler`, against a Dask scheduler and workers on loopback."""
 
 import json
+import logging
 import os
 import signal
 import subprocess
@@ -15,6 +16,12 @@ distributed = pytest.importorskip("distributed")
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+
+
+@pytest.fixture(autouse=True)
+def logging_restored():
+    yield
+    logging.disable(logging.NOTSET)
 
 
 @pytest.fixture
@@ -86,3 +93,10 @@ def test_a_scheduler_lost_while_a_result_is_fetched_fails_that_task(cluster, cap
 def test_an_address_that_is_none(command, problem):
     result = command("prove", problem, "--scheduler", "nonsense://127.0.0.1")
     assert result.status == 2 and "--scheduler" in result.err
+
+
+@pytest.mark.parametrize("name", ["distributed.client", "distributed.batched", "asyncio"])
+def test_no_library_logs_to_the_user(command, problem, name):
+    assert logging.getLogger(name).isEnabledFor(logging.CRITICAL)
+    command("prove", problem, "--scheduler", "nonsense://127.0.0.1")
+    assert not logging.getLogger(name).isEnabledFor(logging.CRITICAL)
