@@ -11,7 +11,7 @@ from branchcheck.arithmetic import constant, prepare
 from branchcheck.basis import kappa_of, sup_factor
 from branchcheck.bounds import centres_of
 from branchcheck.bounds.expansion import expansion_at_centre
-from branchcheck.bounds.rows import spread_over_jets
+from branchcheck.bounds.spreads import spread_over_jets
 from branchcheck.bounds.substitution import Near
 from branchcheck.chebyshev.jets import IntegratedNorm
 from branchcheck.model import MEAN, Jet

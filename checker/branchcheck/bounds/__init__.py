@@ -1,7 +1,8 @@
 """Y, Z1 and Z2 of a segment (Lemmas 11 and 49)."""
 
-from .rows import Rows, row_bounds
+from .rows import row_bounds
 from .sharpness import centres_of
+from .table import Rows
 from .values import Values
 
 __all__ = ["Rows", "Values", "centres_of", "row_bounds"]

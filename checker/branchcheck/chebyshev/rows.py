@@ -12,8 +12,9 @@ from ..bounds.expansion import Expansion
 from ..bounds.nonlinear import Remainders
 from ..bounds.products import rounded_defect
 from ..bounds.rounding import depth_of
-from ..bounds.rows import LowPart, spread_over_jets
+from ..bounds.rows import LowPart
 from ..bounds.sharpness import Centres
+from ..bounds.spreads import spread_over_jets
 from ..segments import Unpacked
 from .conditions import Row, condition_rows
 from .derivative import Derivative, mode_of_row

@@ -12,8 +12,10 @@ from ..basis import Kappa, decay, nu, psi, psi_from
 from ..bounds import Rows, Values, centres_of
 from ..bounds.expansion import Dropped, Expansion, expansion_at_centre
 from ..bounds.nonlinear import AT_R, AT_r, Changes, remainders
-from ..bounds.rows import LEAST_M, in_rows, low_rows, row_times, spread_over_jets
+from ..bounds.rows import LEAST_M, low_rows
 from ..bounds.sharpness import Centres
+from ..bounds.spreads import spread_over_jets
+from ..bounds.tail import in_rows, row_times
 from ..segments import Matrix
 from .systems import SMALL
 from .unpacking import Stiff

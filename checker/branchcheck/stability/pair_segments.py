@@ -10,8 +10,9 @@ from ..basis import Kappa, kappa_of, sup_factor
 from ..bounds import Rows, centres_of, row_bounds
 from ..bounds.expansion import Expansion
 from ..bounds.nonlinear import Remainders
-from ..bounds.rows import LowPart, cosine_part, spread_over_jets, weighted
+from ..bounds.rows import LowPart, cosine_part
 from ..bounds.sharpness import Centres
+from ..bounds.spreads import spread_over_jets, weighted
 from ..bounds.substitution import Substitution
 from ..chebyshev import low_part
 from ..chebyshev.conditions import at_end
