@@ -8,6 +8,7 @@ from concurrent.futures import BrokenExecutor, CancelledError
 from importlib import import_module
 
 from ..errors import InputError
+from ..execution import process
 from .arguments import parser
 from .console import Refusal, warn
 
@@ -15,11 +16,14 @@ DEBUG = "BRANCHPROOF_TRACEBACK"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command, and return its exit status."""
+    """Run one command, and return its exit status. Without `argv`, the process is the command's."""
+    if argv is None:
+        process.claim()
     options = parser().parse_args(argv)
     try:
         # Each command is a module, so that it pays only for its own imports.
-        command: Callable[..., int] = import_module(f"{__name__}.{options.command}").run
+        with process.loading():
+            command: Callable[..., int] = import_module(f"{__name__}.{options.command}").run
         return command(options)
     except (Exception, KeyboardInterrupt) as error:
         if os.environ.get(DEBUG):
@@ -29,6 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             message += "; run the same command again to resume"
         warn(message)
         return status
+    finally:
+        process.leave()
 
 
 def _lost_worker(error: BaseException) -> bool:

@@ -1,9 +1,11 @@
 """Worker processes on this machine.
 
-loky starts each as a new interpreter that does not run the user's script. So a script needs no
-`__main__` guard, and a process that has threads is never forked. Every worker imports this module.
+The command forks them where that is safe, and they are ready at once. Otherwise loky starts each as
+a new interpreter that does not run the user's script, so that a script needs no `__main__` guard.
+Every worker imports this module.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -18,21 +20,11 @@ from typing import Any, NoReturn
 
 import loky
 
+from .process import ENVIRONMENT, may_fork, settle
 from .signals import uninterrupted
 
 #: Windows waits on at most 63 handles, and the pool needs three for itself.
 WINDOWS_WORKERS = 60
-
-_ENVIRONMENT = {
-    # Every BLAS reads one of these as it loads, even one that cannot be limited afterwards.
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-    "MKL_NUM_THREADS": "1",
-    "BLIS_NUM_THREADS": "1",
-    "VECLIB_MAXIMUM_THREADS": "1",
-    # loky would take a large segment for a leak, and replace the worker with a warning.
-    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",
-}
 
 
 class _Future(loky.Future):  # type: ignore[misc]
@@ -71,19 +63,39 @@ def allowed(count: int) -> int:
 
 @contextmanager
 def pool(count: int, preload: Sequence[str] = ()) -> Iterator[Executor]:
-    """Workers that end with the block. They start now, and import `preload` while they wait."""
+    """Workers that end with the block. They start now, and have `preload` before any task."""
     lifeline, held = multiprocessing.Pipe(duplex=False)
     with _unwinding_on_sigterm(), lifeline, held:
+        forked = may_fork()
         executor = _Pool(
-            allowed(count), initializer=_prepare, initargs=(lifeline, preload), env=_ENVIRONMENT
+            allowed(count),
+            context=multiprocessing.get_context("fork") if forked else None,
+            initializer=_prepare,
+            initargs=(lifeline, held if forked else None, preload),
+            env=ENVIRONMENT,
         )
         try:
-            # Ctrl-C interrupts only the main thread, so another never leaves a launch half done.
-            with ThreadPoolExecutor(1) as launcher:
-                launcher.submit(_launch, executor).result()
+            if forked:
+                _fork(executor, preload)
+            else:
+                # Ctrl-C interrupts only the main thread, so another never leaves this half done.
+                with ThreadPoolExecutor(1) as launcher:
+                    launcher.submit(_launch, executor).result()
             yield executor
         finally:
             executor.kill()
+
+
+def _fork(executor: Executor, preload: Sequence[str]) -> None:
+    """loky forks all the workers before it starts a thread. Signals wait for their handlers."""
+    for module in preload:
+        import_module(module)
+    settle()
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
+    try:
+        executor.submit(int)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _launch(executor: Executor) -> None:
@@ -94,9 +106,16 @@ def _launch(executor: Executor) -> None:
     executor.submit(int)
 
 
-def _prepare(lifeline: Any, preload: Sequence[str]) -> None:
-    """In a worker: leave Ctrl-C to the parent, and do not outlive it."""
+def _prepare(lifeline: Any, inherited: Any, preload: Sequence[str]) -> None:
+    """In a worker: leave Ctrl-C to the parent, and do not outlive it.
+
+    A fork has `inherited` the parent's end of the lifeline, and the parent's handlers.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if inherited is not None:
+        inherited.close()
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
 
     def watch() -> None:
         with suppress(EOFError, OSError):
@@ -104,8 +123,11 @@ def _prepare(lifeline: Any, preload: Sequence[str]) -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+    gc.disable()
     for module in preload:
         import_module(module)
+    settle()
+    gc.enable()
 
 
 @contextmanager

@@ -10,9 +10,13 @@ from typing import Any, TypeVar
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from .patient import Patient
+from .deferred import Deferred
+from .process import may_fork
 
 T = TypeVar("T")
+
+#: The seconds of work that justify new interpreters, which take about as long to load.
+PATIENCE = 1.0
 
 
 @cache
@@ -52,7 +56,7 @@ def workers(
 ) -> Iterator[Executor | None]:
     """An executor, or None for this process alone. Local workers import `preload` as they start.
 
-    If `jobs` is left out, they start only once the work has lasted a while.
+    If `jobs` is left out and they cannot be forked, they start only once the work has lasted.
 
     A result can depend on the number of BLAS threads. So where this process cannot be held to one,
     even a single job goes to a worker, which can.
@@ -72,4 +76,7 @@ def workers(
 
                 return stack.enter_context(pool(count, preload))
 
-            yield start() if jobs or _has_free_blas() else Patient(start, run_task)
+            if may_fork():
+                yield Deferred(start, run_task)
+            else:
+                yield start() if jobs or _has_free_blas() else Deferred(start, run_task, PATIENCE)

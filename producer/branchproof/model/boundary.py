@@ -6,7 +6,6 @@ from fractions import Fraction
 from itertools import chain
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from ..errors import InputError
 from .algebra import Algebra, Atom, Polynomial, fraction
@@ -149,6 +148,8 @@ def _require_lower_order(place: str, equations: Equations, condition: Polynomial
 
 def _assigned(equations: Equations, texts: list[tuple[str, Polynomial]]) -> list[tuple[int, str]]:
     """Each condition with the component that it is mostly about, by component and by order."""
+    from scipy.optimize import linear_sum_assignment  # slow to load, and seldom needed
+
     slots = [j for j, order in enumerate(equations.orders) for _ in range(order // 2)]
     highest = np.full((len(texts), len(equations.orders)), -2)
     for row, (_, condition) in zip(highest, texts):

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import branchcheck
 
@@ -16,7 +17,9 @@ from ..errors import InputError
 from ..execution.progress import Progress
 from ..execution.workers import workers
 from ..production.stages import Outcome
-from .verified import Verified
+
+if TYPE_CHECKING:
+    from .verified import Verified
 
 #: A parameter's name, and a value at which its states are wanted.
 Level = tuple[str, Fraction]
@@ -50,8 +53,10 @@ class Accepted:
     data: bytes
     checked: branchcheck.Checked
 
-    def ask(self, at: Level | None = None, measure: str | None = None) -> Verified:
+    def ask(self, at: Level | None = None, measure: str | None = None) -> "Verified":
         """With the states at a level, and in another measure than the file's."""
+        from .verified import Verified  # here, as `prove` shows nothing but the theorem
+
         with _question(at, measure):
             return Verified(self.data, self.checked.verdict(at, measure), measure is not None)
 

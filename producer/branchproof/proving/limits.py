@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from ..model.equations import expand
 from ..model.problem import LimitRequest, Problem
@@ -21,6 +20,9 @@ from .bounds import Unproved
 from .setting import DEGREE
 from .states import certify_state, state_setting
 from .stiff import Base, StiffProof, certify_stiff
+
+if TYPE_CHECKING:
+    from scipy.interpolate import CubicSpline
 
 #: The exponent of the norm. Lemma 18 needs one that is no larger than any state's.
 EXPONENT = Fraction(9, 8)
@@ -94,6 +96,8 @@ def _cover(
     base: Base, solver: Solver, path: Array, largest: Fraction, q: Fraction
 ) -> list[dict[str, Any]]:
     """Segments from 0 to the largest ε, each as long as can be proved."""
+    from scipy.interpolate import CubicSpline  # slow to load, and seldom needed
+
     path = resize(path, max(path.shape[-1], base.centre.shape[-1]))
     quotients = (path[1:] - path[0]) / path[1:, :1, :1]
     quotients[:, 0] = 0
@@ -126,7 +130,7 @@ def _nested(old: StiffProof, new: StiffProof) -> bool:
     return bool((both < old.reach[1:]).all() or (both < new.reach[1:]).all())
 
 
-def _curve(base: Base, solver: Solver, guesses: CubicSpline, start: float, stop: float) -> Array:
+def _curve(base: Base, solver: Solver, guesses: "CubicSpline", start: float, stop: float) -> Array:
     """W for ε in an interval, as the rows of a curve."""
     basis = basis_of((None, *solver.sets[1:]), guesses.c.shape[-1])
     values = (stop + start) / 2 + (stop - start) / 2 * chebyshev.nodes(DEGREE + 1)

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ..numerics.arrays import Array, round_bits
 
@@ -110,6 +109,8 @@ def hopf_crossing(spectra: Array) -> tuple[int, int] | None:
 
 def zero_between(function: Callable[[float], float], low: float, high: float) -> float:
     """A zero, to well within the shortest cell around it."""
+    from scipy.optimize import brentq  # slow to load, and seldom needed
+
     return float(brentq(function, low, high, xtol=1e-7 * (high - low)))
 
 

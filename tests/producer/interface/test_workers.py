@@ -10,7 +10,7 @@ import time
 import numpy as np
 import pytest
 
-from branchproof.execution import patient, pool
+from branchproof.execution import pool
 from branchproof.execution.signals import uninterrupted
 from branchproof.execution.workers import workers
 
@@ -40,6 +40,21 @@ with pool(2) as executor:
             time.sleep(0.01)
     print(answer.result())
 """
+CLAIMED = """
+import os, signal, sys, threading
+{before}
+from branchproof.execution import process
+process.claim()
+from branchproof.execution.workers import run_task, workers
+
+def look():
+    return hasattr(sys, "prepared"), signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+
+with workers(2, None) as executor:
+    sys.prepared = run_task(int)
+    {meanwhile}
+    print(*executor.submit(look).result())
+"""
 
 
 def run_script(text, folder):
@@ -57,6 +72,20 @@ def test_a_plain_script_runs_once_and_is_left_as_it_was(problem, proof, folder):
 
 def test_ctrl_c_does_not_reach_a_worker_that_is_still_loading(folder):
     assert run_script(INTERRUPTED_EARLY, folder) == (0, "3\n", "")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+@pytest.mark.parametrize(
+    ("before", "meanwhile", "forked"),
+    [
+        ("os.environ['OPENBLAS_NUM_THREADS'] = '4'", "", True),
+        ("", "threading.Thread(target=threading.Event().wait, daemon=True).start()", False),
+        ("import numpy", "", False),
+    ],
+)
+def test_only_the_command_forks_and_only_with_one_thread(before, meanwhile, forked, folder):
+    script = CLAIMED.format(before=before, meanwhile=meanwhile)
+    assert run_script(script, folder) == (0, f"{forked} True\n", "")
 
 
 def test_busy_workers_and_cancelled_tasks_end_quietly(caplog):
@@ -100,10 +129,11 @@ def test_ctrl_c_waits_until_a_task_is_handed_over():
 
 def test_workers_start_only_when_the_work_has_lasted(monkeypatch):
     monkeypatch.setattr("branchproof.execution.workers.available_cores", lambda: 2)
+    monkeypatch.setattr("branchproof.execution.workers.PATIENCE", 0.05)
     with workers(None, None) as executor:
         assert executor.submit(os.getpid).result() == os.getpid()
         assert isinstance(executor.submit(int, "x").exception(), ValueError)
-        monkeypatch.setattr(patient, "PATIENCE", 0.0)
+        executor.submit(time.sleep, 0.05)
         places = (executor.submit(os.getpid).result() for _ in range(6000) if not time.sleep(0.01))
         worker = next(pid for pid in places if pid != os.getpid())
     with pytest.raises(ProcessLookupError):

@@ -1,0 +1,68 @@
+"""What the command may do with its process, and a library may not do with its caller's."""
+
+import gc
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+#: The environment of each process that runs tasks. It is read as the libraries load.
+ENVIRONMENT = {
+    # Every BLAS reads one of these, even one that cannot be limited afterwards.
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "BLIS_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    # loky would take a large segment for a leak, and replace the worker with a warning.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",
+}
+#: Cycles are sought once so many more containers are made than freed. Python's own is 700.
+YOUNG_OBJECTS = 20_000
+
+_claimed = False
+
+
+def claim() -> None:
+    """Take this process for the command, unless NumPy shows that another program is using it."""
+    global _claimed
+    if "numpy" not in sys.modules and "loky" not in sys.modules:
+        os.environ.update(ENVIRONMENT)
+        _claimed = True
+
+
+def may_fork() -> bool:
+    """Whether the process is claimed, and Linux shows that it has no thread but this one.
+
+    Then no lock is held by a thread that a fork would leave behind, and none can start meanwhile.
+    """
+    try:
+        return _claimed and sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1
+    except OSError:
+        return False
+
+
+@contextmanager
+def loading() -> Iterator[None]:
+    """In a claimed process, spare the garbage collector all that the block imports."""
+    if not _claimed:
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        settle()
+        gc.enable()
+
+
+def settle() -> None:
+    """Keep the collector from all that exists now. It would also copy the pages of a fork."""
+    gc.freeze()
+    gc.set_threshold(YOUNG_OBJECTS)
+
+
+def leave() -> None:
+    """Let a claimed process end without a last search for cycles."""
+    if _claimed:
+        gc.freeze()
