@@ -8,10 +8,11 @@ from fractions import Fraction
 from math import prod
 from typing import Any
 
-from sympy import QQ, Poly, Symbol
-from sympy.polys.matrices import DomainMatrix
+from flint import fmpq_poly
 
 from ..errors import InputError
+from . import matrices
+from .algebra import fraction
 from .equations import Equations, expand
 from .problem import Model
 from .variables import Jet
@@ -42,15 +43,24 @@ def check_system(model: Model, parameters: Mapping[str, Fraction], free: str | N
                 "component, and substitute that into the others"
             )
     determinant = _determinant(equations, 1).gcd(_determinant(equations, 2))
-    if determinant.is_zero:
+    if determinant == 0:
         always = f" for every value of {free}" if free else ""
         raise InputError(
             f"model.equations: the diffusion matrix is singular{always}: a combination of the "
             "equations has none of the highest derivatives; use it to eliminate a component"
         )
     _require_constraints(model, equations.laws)
-    width = QQ(1, 10**30)
-    return [float((a + b) / 2) for (a, b), _ in determinant.intervals(eps=width)]
+    return sorted(root for factor, _ in determinant.factor()[1] for root in _real_roots(factor))
+
+
+def _real_roots(irreducible: fmpq_poly) -> list[float]:
+    """A rational root is rounded correctly, as it may be an end of the range."""
+    if irreducible.degree() == 1:
+        root = fraction(-irreducible[0] / irreducible[1])
+        return [float(root)] if abs(root) < sys.float_info.max else []
+    # FLINT isolates the roots, and gives each real one an imaginary part of exactly 0.
+    roots: list[Any] = irreducible.complex_roots()
+    return [float(z.real) for z, _ in roots if z.imag.is_zero()]
 
 
 def _require_constraints(model: Model, laws: list[list[Any]]) -> None:
@@ -66,16 +76,14 @@ def _require_constraints(model: Model, laws: list[list[Any]]) -> None:
 
 def _determinant(equations: Equations, seed: int) -> Any:
     """det B_top as a polynomial in the free parameter, with all else at an arbitrary point."""
-    algebra, chance, symbol = equations.algebra, random.Random(seed), Symbol("free")
-    leading, domain = equations.leading, QQ[symbol]
+    leading, chance = equations.leading, random.Random(seed)
     point = [
-        domain(symbol) if variable == Jet(0, 0) else domain(chance.randint(2, 2**31))
-        for variable in algebra.variables
+        fmpq_poly([0, 1] if variable == Jet(0, 0) else [chance.randint(2, 2**31)])
+        for variable in equations.algebra.variables
     ]
 
     def value(entry: Any) -> Any:
         terms = (c * prod(x**k for x, k in zip(point, powers) if k) for powers, c in entry.items())
-        return sum(terms, domain.zero)
+        return sum(terms, fmpq_poly([]))
 
-    matrix = DomainMatrix([list(map(value, row)) for row in leading], (len(leading),) * 2, domain)
-    return Poly(domain.to_sympy(matrix.det()), symbol, domain=QQ)
+    return matrices.determinant([list(map(value, row)) for row in leading])

@@ -10,13 +10,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from sympy import QQ, Symbol
-from sympy.polys.rings import PolyRing
-
 from ..errors import InputError
+from .polynomials import Ring, Sparse
 from .variables import MAX_ORDER, MEAN, POSITION, Jet
 
-#: An element of a SymPy ring: a dictionary from exponents to rationals.
+#: A `Sparse`; or in a sum or product of none, a number.
 Polynomial = Any
 
 MAX_DEGREE = 16
@@ -46,13 +44,11 @@ def fraction(number: Any) -> Fraction:
 
 
 class Algebra:
-    """A SymPy ring, whose generators are given their meanings as they are first asked for."""
+    """A ring, whose variables are given their meanings as they are first asked for."""
 
-    def __init__(self, components: int, functions: int) -> None:
-        """There is room for the crossing of a model that applies so many functions."""
+    def __init__(self, components: int) -> None:
         self.components, self.amplitude = components, 2 * components + 1
-        size = 2 + 2 * components * (MAX_ORDER + 2) + 32 * functions
-        self.ring = PolyRing([Symbol(f"x{i}") for i in range(size)], QQ)
+        self.ring = Ring()
         self.variables: list[Jet | Atom] = []
         #: For each variable, the jets on which it depends.
         self.reads: list[frozenset[Jet]] = []
@@ -63,6 +59,7 @@ class Algebra:
     def _generator(self, variable: Jet | Atom) -> Polynomial:
         if variable not in self._indices:
             self._indices[variable] = len(self.variables)
+            self.ring.gens.append(Sparse.variable(len(self.variables)))
             self.variables.append(variable)
             self.reads.append(self._reads(variable))
         return self.ring.gens[self._indices[variable]]
@@ -74,7 +71,7 @@ class Algebra:
 
     def number(self, value: Fraction | int) -> Polynomial:
         """A constant."""
-        return self.ring(QQ(value.numerator, value.denominator))
+        return self.ring(value)
 
     def jet(self, unknown: int, order: int = 0) -> Polynomial:
         """A derivative of an unknown, or its mean."""
@@ -86,13 +83,13 @@ class Algebra:
         """A function of a polynomial."""
         if function == "name" and len(argument) <= 1 and self.degree(argument) <= 1:
             return argument
-        if function == "inv" and argument.is_ground:
-            return self.ring(1 / argument.LC)
+        if function == "inv" and argument.is_constant:
+            return self.ring(1 / argument.leading)
         return self._generator(Atom(function, argument))
 
     def used(self, polynomial: Polynomial) -> list[int]:
         """The indices of the variables that occur."""
-        return [i for i, powers in enumerate(zip(*polynomial)) if any(powers)]
+        return Sparse.used(polynomial)
 
     def jets(self, polynomial: Polynomial) -> frozenset[Jet]:
         """The jets on which a polynomial depends, within its functions too."""
@@ -157,7 +154,7 @@ class Algebra:
         total = self.ring.zero
         for i in self.used(polynomial):
             if jet in self.reads[i]:
-                total = total + polynomial.diff(self.ring.gens[i]) * self._slope(i, jet)
+                total = total + polynomial.slope(i) * self._slope(i, jet)
         return total
 
     def _slope(self, index: int, jet: Jet) -> Polynomial:
@@ -189,7 +186,7 @@ class Algebra:
         a = self.jet(self.amplitude)
         moving = [i for i in self.used(polynomial) if any(map(self.is_field, self.reads[i]))]
         shifts = [(self.ring.gens[i], self.ring.gens[i] + a * self._step(i)) for i in moving]
-        return (polynomial.compose(shifts) - polynomial).exquo(a) if shifts else self.ring.zero
+        return (polynomial.compose(shifts) - polynomial).over(a) if shifts else self.ring.zero
 
     def _step(self, index: int) -> Polynomial:
         """The quotient of one variable, as a variable."""

@@ -11,6 +11,7 @@ from ..errors import InputError
 from .algebra import Algebra, Atom, Polynomial, fraction
 from .equations import Equations, expand
 from .expansion import Expander, is_even
+from .polynomials import Sparse
 from .problem import Model, Pair
 from .variables import MEAN, POSITION, Jet
 
@@ -84,7 +85,7 @@ def has_shifted_function(equations: Equations) -> bool:
     arguments = (
         x.argument for x in algebra.variables[: equations.variables] if isinstance(x, Atom)
     )
-    return any(argument.compose(y, -y) not in (argument, -argument) for argument in arguments)
+    return any(argument.compose([(y, -y)]) not in (argument, -argument) for argument in arguments)
 
 
 def _require_even_orders(equations: Equations) -> None:
@@ -148,22 +149,26 @@ def _require_lower_order(place: str, equations: Equations, condition: Polynomial
 
 def _assigned(equations: Equations, texts: list[tuple[str, Polynomial]]) -> list[tuple[int, str]]:
     """Each condition with the component that it is mostly about, by component and by order."""
-    from scipy.optimize import linear_sum_assignment  # slow to load, and seldom needed
-
     slots = [j for j, order in enumerate(equations.orders) for _ in range(order // 2)]
     highest = np.full((len(texts), len(equations.orders)), -2)
     for row, (_, condition) in zip(highest, texts):
         for jet in _field_jets(equations.algebra, condition):
             row[jet.unknown - 1] = jet.order
-    chosen = zip(*linear_sum_assignment(highest[:, slots], maximize=True))
-    ranked = sorted((slots[slot], highest[k].max(), k) for k, slot in chosen)
+    # If each condition has one component of highest order, and the counts fit, that is the best.
+    rows, owners = np.nonzero(highest == highest.max(axis=1, keepdims=True))
+    if sorted(owners) != slots:
+        from scipy.optimize import linear_sum_assignment  # slow to load
+
+        rows, places = linear_sum_assignment(highest[:, slots], maximize=True)
+        owners = np.array(slots, int)[places]
+    ranked = sorted((int(j), highest[k].max(), k) for k, j in zip(rows, owners, strict=True))
     return [(j, texts[k][0]) for j, _, k in ranked]
 
 
 def _factor(algebra: Algebra, left: Polynomial, right: Polynomial) -> Fraction:
     """The only multiple of `left` that can be the mirror image of `right`."""
     for powers in sorted(set(left) & set(right)):
-        monomial = algebra.ring({powers: 1})
+        monomial = Sparse({powers: left[powers]})
         if not algebra.is_scalar(monomial) and POSITION not in algebra.jets(monomial):
             return fraction(right[powers] / left[powers]) * (
                 1 if is_even(algebra, monomial) else -1

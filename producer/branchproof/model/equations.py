@@ -7,9 +7,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from sympy import Matrix
-
 from ..errors import InputError
+from . import matrices
 from .algebra import Algebra, Atom, Polynomial, fraction
 from .expansion import Expanded, Expander, is_even
 from .problem import Model
@@ -82,7 +81,7 @@ def expand(model: Model, parameters: Mapping[str, Fraction], free: str | None) -
     return _expand(model, tuple(sorted(parameters.items())), free)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def _expand(model: Model, values: Values, free: str | None) -> Equations:
     expander = Expander(model, dict(values), free)
     algebra = expander.algebra
@@ -108,7 +107,7 @@ def _expand(model: Model, values: Values, free: str | None) -> Equations:
         pairs = _pairs(expander, model)
     if model.frame:
         whole = [_combined(algebra, row, whole) for row in model.frame.combination]
-        inverse = [list(map(fraction, row)) for row in Matrix(model.frame.matrix).inv().tolist()]
+        inverse = [list(map(fraction, row)) for row in matrices.inverse(model.frame.matrix)]
         pairs = [_combined_pairs(algebra, row, pairs) for row in inverse if pairs]
     split = [_split(algebra, equation, orders) for equation in whole]
     semilinear = min(orders) > 0 and all(split) and not model.boundary
@@ -122,7 +121,7 @@ def _expand(model: Model, values: Values, free: str | None) -> Equations:
         orders=orders,
         semilinear=semilinear,
         length=length,
-        laws=[] if model.boundary else laws.tolist(),
+        laws=[] if model.boundary else laws,
         hosts=hosts,
         labels=expander.labels,
         variables=len(algebra.variables),
@@ -137,7 +136,7 @@ def _pairs(expander: Expander, model: Model) -> list[Pairs]:
     for pair in model.boundary:
         left, right = (expander.expand(text).value for text in (pair.left, pair.right))
         y = algebra.apply("y", algebra.ring.zero)
-        left, right = left.compose(y, -algebra.ring.one), right.compose(y, algebra.ring.one)
+        left, right = left.compose([(y, -algebra.ring.one)]), right.compose([(y, algebra.ring.one)])
         pairs[pair.component].append((algebra.number(pair.factor) * left, right))
     return pairs
 
@@ -174,13 +173,12 @@ def _constraint(expander: Expander, left: str, right: str) -> Polynomial:
     return difference
 
 
-def _conservation_laws(rests: list[Polynomial]) -> Any:
+def _conservation_laws(rests: list[Polynomial]) -> tuple[matrices.Rows, tuple[int, ...]]:
     """In echelon form, the combinations of the equations that are whole derivatives; and
     the first equation in each."""
     monomials = sorted({powers for rest in rests for powers in rest})
-    entries = [rest.get(powers, 0) for powers in monomials for rest in rests]
-    laws = Matrix(len(monomials), len(rests), entries).nullspace()
-    return Matrix(len(laws), len(rests), [c for law in laws for c in law]).rref()
+    entries = [[rest.get(powers, 0) for rest in rests] for powers in monomials]
+    return matrices.echelon(matrices.kernel(entries, len(rests)), len(rests))
 
 
 def _hosts(model: Model, hosts: tuple[int, ...]) -> tuple[int, ...]:

@@ -25,38 +25,11 @@ def _plain(value: Polynomial) -> Expanded:
     return Expanded(value, value)
 
 
-def texts(model: Model) -> list[str]:
-    """Every expression that the steady problem is made of."""
-    sides = [side for constraint in model.constraints for side in constraint]
-    sides += [side for pair in model.boundary for side in (pair.left, pair.right)]
-    sides += model.frame.offsets if model.frame else ()
-    definitions = dict(model.definitions).values()
-    return [*model.equations, *definitions, *sides, model.length_text, model.start]
-
-
-def _functions(text: str) -> int:
-    """A bound on the number of functions that an expression applies."""
-    try:
-        nodes = list(parse(text).walk())
-    except InputError:  # It is reported, with its place, when the expression's turn comes.
-        return 0
-    calls = sum(node.kind == "call" and node.label in FUNCTIONS for node in nodes)
-    powers = sum(node.kind == "power" and not node.children[1].text.isdigit() for node in nodes)
-    divisors = {
-        child.text
-        for node in nodes
-        for operator, child in zip(node.operators, node.children)
-        if operator == "/" and child.kind != "number"
-    }
-    return calls + powers + len(divisors)
-
-
 class Expander:
     """Expands the expressions of one model, with its fixed parameters put in."""
 
     def __init__(self, model: Model, parameters: Mapping[str, Fraction], free: str | None) -> None:
-        count = sum(map(_functions, texts(model)))
-        self.algebra = algebra = Algebra(len(model.components), count + 1)
+        self.algebra = algebra = Algebra(len(model.components))
         self._model = model
         self._definitions = dict(model.definitions)
         values = {name: algebra.number(value) for name, value in parameters.items()}
@@ -143,10 +116,10 @@ class Expander:
         return self._function(node, "inv", value)
 
     def _power(self, node: Node, base: Polynomial, exponent: Polynomial) -> Polynomial:
-        if not (exponent.is_ground and fraction(exponent.LC).denominator == 1):
+        if not (exponent.is_constant and fraction(exponent.leading).denominator == 1):
             logarithm = self._function(node, "log", base)
             return self._function(node, "exp", self.algebra.product(exponent, logarithm))
-        count = int(fraction(exponent.LC))
+        count = int(fraction(exponent.leading))
         if abs(count) > MAX_DEGREE:
             raise InputError(f"the exponent {count} is above the limit of {MAX_DEGREE}")
         factor = base if count >= 0 else self._inverse(node.children[0], base)
@@ -161,8 +134,8 @@ class Expander:
                 f"in {node.text!r}, a function or divisor changes when x becomes -x; "
                 "first derivatives may enter it only in pairs, as in dx(u)^2"
             )
-        if function == "log" and argument.is_ground and argument.LC <= 0:
-            raise InputError(f"{node.text!r} needs a positive argument, and has {argument.LC}")
+        if function == "log" and argument.is_constant and argument.leading <= 0:
+            raise InputError(f"{node.text!r} needs a positive argument, and has {argument.leading}")
         if function in ("inv", "log"):
             what = "the divisor" if function == "inv" else "the argument of"
             self.labels.setdefault(Atom(function, argument), f"{what} {node.text}")

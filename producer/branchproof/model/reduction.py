@@ -6,11 +6,10 @@ See docs/theory/limits.md. Here ε is the free parameter.
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from sympy import Matrix
-
 from ..errors import InputError
 from .algebra import Algebra, Atom, Polynomial, fraction
 from .equations import Equations
+from .matrices import kernel
 from .variables import Jet
 
 #: A polynomial in ε and 1/ε, by the power of ε.
@@ -57,18 +56,20 @@ def _laurent(algebra: Algebra, polynomial: Polynomial) -> Laurent:
 
 def _combination(algebra: Algebra, wholes: list[Polynomial]) -> list[list[Fraction]]:
     """Combinations of the equations in which the leading terms in ε are independent."""
-    rows = Matrix.eye(len(wholes))
+    rows = [[Fraction(i == j) for j in range(len(wholes))] for i in range(len(wholes))]
     while True:
-        series = [_laurent(algebra, _combined(algebra, row, wholes)) for row in rows.tolist()]
+        series = [_laurent(algebra, _combined(algebra, row, wholes)) for row in rows]
         if not all(series):
             raise InputError("a combination of the equations is zero")
         leading = [{(min(x), key): c for key, c in x[min(x)].items()} for x in series]
         keys = sorted(set().union(*leading))
-        relations = Matrix([[x.get(key, 0) for x in leading] for key in keys]).nullspace()
+        relations = kernel([[x.get(key, 0) for x in leading] for key in keys], len(wholes))
         if not relations:
-            return [list(map(fraction, row)) for row in rows.tolist()]
-        last = max(i for i, c in enumerate(relations[0]) if c)
-        rows[last, :] = relations[0].T * rows
+            return rows
+        factors = {i: fraction(c) for i, c in enumerate(relations[0]) if c}
+        rows[max(factors)] = [
+            sum((c * column[i] for i, c in factors.items()), Fraction(0)) for column in zip(*rows)
+        ]
 
 
 def _combined(algebra: Algebra, row: list[Fraction], parts: list[Polynomial]) -> Polynomial:

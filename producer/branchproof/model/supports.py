@@ -43,12 +43,9 @@ def _monomials(algebra: Algebra, polynomial: Polynomial) -> list[Monomial]:
 def _vanishes(algebra: Algebra, polynomial: Polynomial, divisors: dict[int, Polynomial]) -> bool:
     """Whether a polynomial is zero once each P · (1/P) is cancelled, the last inverse first."""
     for i, divisor in sorted(divisors.items(), reverse=True):
-        inverse = algebra.ring.gens[i]
-        if (degree := polynomial.degree(inverse)) > 0:
-            parts = (
-                polynomial.coeff_wrt(i, k) * divisor ** (degree - k) for k in range(degree + 1)
-            )
-            polynomial = sum(parts, algebra.ring.zero)
+        parts = polynomial.by_powers(i)
+        cleared = (part * divisor ** (max(parts) - k) for k, part in parts.items())
+        polynomial = sum(cleared, algebra.ring.zero)
     return not polynomial
 
 
@@ -74,8 +71,8 @@ def supports(equations: Equations, vanishing: frozenset[Jet]) -> Supports:
         if isinstance(variable, Atom):
             argument = reduced(variable.argument)
             arguments[i] = _monomials(algebra, argument)
-            if argument.is_ground:
-                value = _exact(variable.function, fraction(argument.LC))
+            if argument.is_constant:
+                value = _exact(variable.function, fraction(argument.leading))
             first = seen.setdefault(Atom(variable.function, argument), generator)
             if framed and value is None and first != generator:
                 known.append((generator, first))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ..errors import InputError
 
@@ -38,6 +39,7 @@ class Node:
             yield from child.walk()
 
 
+@lru_cache(maxsize=256)
 def parse(text: str) -> Node:
     """The syntax tree of an expression. Any name may be called."""
     if len(text) > MAX_CHARACTERS:

@@ -32,7 +32,7 @@ def _in_first_grammar(node: Node, model: Model) -> bool:
 
 def _polynomial(equations: Equations) -> bool:
     second_order = equations.semilinear and set(equations.orders) == {2}
-    return second_order and all(atom.argument.is_ground for atom in equations.labels)
+    return second_order and all(atom.argument.is_constant for atom in equations.labels)
 
 
 def version_for(problem: Problem) -> int:

@@ -1,11 +1,13 @@
-"""The value of a strict expression: exactly with SymPy, or in floating point with NumPy."""
+"""The value of a strict expression: exactly with SymPy, or in floating point with NumPy.
 
-from collections.abc import Callable, Mapping
+SymPy is slow to load, and so is loaded only for what `linear` cannot do.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-import sympy
 
 from branchproof.errors import InputError
 from branchproof.model.algebra import MAX_COEFFICIENT_BITS
@@ -19,6 +21,8 @@ Exact = Any
 
 def exact(node: Node, leaf: Callable[[Node], Exact]) -> Exact:
     """The tree as a SymPy expression. `leaf` gives the meaning of each name and call."""
+    import sympy
+
     if node.kind == "number":
         return sympy.Rational(Fraction(node.text))
     if node.kind in ("name", "call"):
@@ -35,19 +39,28 @@ def exact(node: Node, leaf: Callable[[Node], Exact]) -> Exact:
 
 
 def _power(node: Node, base: Exact, exponent: Exact) -> Exact:
+    import sympy
+
     exponent = sympy.S.One * exponent
-    if not exponent.is_Rational:
+    if (count := rational(exponent)) is None:
         return opaque("power", base, exponent)
-    if base == 0 and exponent < 0:
+    require_power(node, base == 0, base.atoms(sympy.Rational), count)
+    return base**exponent if exponent.is_Integer else opaque("power", base, exponent)
+
+
+def require_power(node: Node, is_zero: bool, numbers: Iterable[Any], exponent: Fraction) -> None:
+    """Refuse a power of a base that holds these rationals, if it is undefined or too long."""
+    if is_zero and exponent < 0:
         raise InputError(f"division by {node.text!r}, which is zero")
-    bits = max((max(abs(x.p), x.q).bit_length() for x in base.atoms(sympy.Rational)), default=1)
+    bits = max((max(abs(x.numerator), x.denominator).bit_length() for x in numbers), default=1)
     if bits * abs(exponent) > MAX_COEFFICIENT_BITS:
         raise InputError(f"the power of {shown(node.text)} is a number with thousands of digits")
-    return base**exponent if exponent.is_Integer else opaque("power", base, exponent)
 
 
 def opaque(function: str, *arguments: Exact) -> Exact:
     """A function that SymPy does not try to evaluate, which for a huge number would not end."""
+    import sympy
+
     return sympy.Function(f"_{function}")(*arguments)
 
 

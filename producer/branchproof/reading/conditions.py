@@ -6,8 +6,6 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
-import sympy
-
 from branchproof.errors import InputError
 from branchproof.model.admission import check_system
 from branchproof.model.boundary import Conditions, End, check_conditions
@@ -19,11 +17,10 @@ from branchproof.reading import unsupported, values
 from branchproof.reading.coefficients import require_no_centre
 from branchproof.reading.ends import ENDS, Ends
 from branchproof.reading.messages import at, shown
-from branchproof.reading.notation import plain_symbols, spell_greek
+from branchproof.reading.notation import is_sympy, plain_symbols, spell_greek
 from branchproof.reading.pasting import WORD, one_spelling
-from branchproof.reading.rewriting import strict_expression, typed_sides
+from branchproof.reading.rewriting import as_text, strict_expression, typed_sides
 from branchproof.reading.scope import Scope
-from branchproof.reading.symbolic import as_text
 
 _WORDS = dict.fromkeys(("neumann", "no-flux", "no flux", "zero-flux", "zero flux"), "neumann")
 _WORDS |= {"dirichlet": "dirichlet"}
@@ -39,7 +36,7 @@ def read_conditions(value: object, ends: Ends) -> Conditions:
         if word := _as_word(value):
             return word, word
         if not isinstance(value, Mapping):
-            if not all(isinstance(x, sympy.Basic) or "=" in str(x) for x in values.items(value)):
+            if not all(is_sympy(x, "Basic") or "=" in str(x) for x in values.items(value)):
                 raise InputError(_EXPECTED)
             return _by_points(value, ends)
         unsupported.refuse_sides(value)
@@ -106,7 +103,7 @@ def _conditions(value: object, ends: Ends) -> Iterator[tuple[str, str | None]]:
     """Each expression that vanishes, with the end at which it is written, if it has a point."""
     scope = replace(ends.scope, spatial=True)
     for entry in values.items(value):
-        if not isinstance(entry, str | sympy.Basic):
+        if not (isinstance(entry, str) or is_sympy(entry, "Basic")):
             raise InputError(f'expected an equation such as "u = 0", found {shown(entry)}')
         for equation in _outside_commas(one_spelling(as_text(entry, scope), scope)):
             _refuse_normals(equation, scope)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import sympy
 from lark import Token
 
 from branchproof.errors import InputError
@@ -68,6 +67,8 @@ class Ends:
                 yield start, close.end()
 
     def _end_at(self, point: str) -> str:
+        import sympy
+
         value = self._value(strict_expression(point, self.scope.including("L")))
         start = self._value(self.model.start)
         for end, place in zip(ENDS, (start, start + self._value(self.model.length_text))):
@@ -79,6 +80,8 @@ class Ends:
         )
 
     def _value(self, text: str) -> Exact:
+        import sympy
+
         def leaf(node: Node) -> Exact:
             if node.kind == "call":
                 return opaque(node.label, exact(node.children[0], leaf))

@@ -5,14 +5,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-import sympy
 
 from branchproof.errors import InputError
 from branchproof.model.problem import DiagramRequest, Model
 from branchproof.model.syntax import Node, parse
 from branchproof.reading import unsupported
-from branchproof.reading.arithmetic import Exact, exact, rational
+from branchproof.reading.arithmetic import Exact, exact
 from branchproof.reading.definitions import rough_value
+from branchproof.reading.linear import linear, multiple, symbol
 from branchproof.reading.messages import shown
 from branchproof.reading.values import within_limit
 
@@ -32,15 +32,11 @@ def refuse_lists(value: object) -> None:
 
 def with_length(model: Model, text: str) -> Model:
     """The model with the length that a strict expression gives."""
-
-    def leaf(node: Node) -> Exact:
-        return sympy.pi if node.text == "pi" else sympy.Dummy()
-
     tree = parse(text)
-    value = exact(tree, leaf)
+    value = linear(tree, lambda node: symbol(node.text))
     named = any(node.label not in ("", "pi") for node in tree.walk())
     for pi in () if named else (False, True):
-        length = rational(value / sympy.pi if pi else value)
+        length = multiple(value, "pi" if pi else 1)
         if length is not None:
             if length <= 0 and model.start != "0":
                 raise InputError("the left end must come first, and lie below the right one")
@@ -64,6 +60,8 @@ def interval_text(model: Model) -> str:
 
 
 def _as_typed(node: Node) -> Exact:
+    import sympy
+
     return sympy.Symbol(node.text)
 
 

@@ -1,10 +1,8 @@
 """The linear expressions of a problem: its measure, and what a distance is of."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-
-import sympy
 
 from branchproof.errors import InputError
 from branchproof.model.problem import MeasureTerm, Model
@@ -12,6 +10,7 @@ from branchproof.model.syntax import Node, parse
 from branchproof.reading.arithmetic import Exact, exact, opaque, rational
 from branchproof.reading.definitions import Definitions, reached
 from branchproof.reading.lengths import interval_text
+from branchproof.reading.linear import Form, linear, multiple, symbol
 from branchproof.reading.messages import at, shown, unknown
 from branchproof.reading.rewriting import strict_expression
 from branchproof.reading.scope import Scope, names_in
@@ -28,6 +27,8 @@ def _tree(value: object, system: System) -> Node:
 
 
 def _value(tree: Node, names: Mapping[str, Exact]) -> Exact:
+    import sympy
+
     def leaf(node: Node) -> Exact:
         if node.kind == "call":
             return opaque(node.label, exact(node.children[0], leaf))
@@ -38,8 +39,20 @@ def _value(tree: Node, names: Mapping[str, Exact]) -> Exact:
     return sympy.factor_terms(exact(tree, leaf))
 
 
-def _position(call: Node, system: System, fixed: Mapping[str, Fraction]) -> Fraction:
-    """ξ/L for the point at which `call` evaluates a component."""
+def _plain_position(point: Node, system: System) -> Fraction | None:
+    """ξ/L on an interval from 0, if the point is 0, or plainly a multiple of L or of the length."""
+    model, form = system.model, linear(point, lambda node: symbol(node.text))
+    if model.start != "0" or form is None:
+        return None
+    if not form or ("L" in form and "L" not in (*system.scope.declared, *system.definitions)):
+        return multiple(form, "L")
+    share = None if model.length_formula else multiple(form, "pi" if model.pi else 1)
+    return share and share / model.length
+
+
+def _symbolic_position(call: Node, system: System, fixed: Mapping[str, Fraction]) -> Fraction:
+    import sympy
+
     model, point = system.model, call.children[0]
     names = {name: sympy.Dummy(name) for name in system.scope.parameters} | {"pi": sympy.pi}
     names |= {name: sympy.Rational(value) for name, value in fixed.items()}
@@ -64,23 +77,31 @@ def _position(call: Node, system: System, fixed: Mapping[str, Fraction]) -> Frac
             f"the point in {call.text!r} is not a rational fraction of the length, the same at "
             f"all parameters; write it as one, such as {call.label}({half})"
         )
+    return position
+
+
+def _position(call: Node, system: System, fixed: Mapping[str, Fraction]) -> Fraction:
+    """ξ/L for the point at which `call` evaluates a component."""
+    point = call.children[0]
+    position = _plain_position(point, system) if names_in(point) <= {"L"} else None
+    if position is None:
+        position = _symbolic_position(call, system, fixed)
     if not 0 <= position <= 1:
         raise InputError(
-            f"the point in {call.text!r} is outside the interval {interval_text(model)}"
+            f"the point in {call.text!r} is outside the interval {interval_text(system.model)}"
         )
     return within_limit(position)
 
 
-def _coefficients(value: Exact, symbols: Sequence[Exact], text: str) -> list[Fraction]:
+def _coefficients(form: Form | None, symbols: Sequence[Hashable], text: str) -> list[Fraction]:
     """The coefficients of a linear form that is not zero."""
-    slopes = [rational(value.diff(symbol)) for symbol in symbols]
-    if None in slopes or value.xreplace(dict.fromkeys(symbols, sympy.S.Zero)) != 0:
+    if form is None or 1 in form:
         raise InputError(
             f"{shown(text)} is not a linear combination of components with rational coefficients"
         )
-    if not any(slopes):
+    if not form:
         raise InputError(f"{shown(text)} is zero")
-    return [within_limit(slope or Fraction(0)) for slope in slopes]
+    return [within_limit(form.get(key, Fraction(0))) for key in symbols]
 
 
 def read_measure(
@@ -92,36 +113,37 @@ def read_measure(
     """
     components = system.model.components
     tree = _tree(value, system)
-    symbols: dict[MeasureTerm, Exact] = {}
+    symbols: list[MeasureTerm] = []
 
-    def symbol(component: int, position: Fraction = Fraction(0), kind: str = "value") -> Exact:
-        term = MeasureTerm(component, Fraction(1), position, kind)
-        return symbols.setdefault(term, sympy.Dummy())
+    def term(component: int, position: Fraction = Fraction(0), kind: str = "value") -> MeasureTerm:
+        if (key := MeasureTerm(component, Fraction(1), position, kind)) not in symbols:
+            symbols.append(key)
+        return key
 
-    def leaf(node: Node) -> Exact:
+    def leaf(node: Node) -> Form:
         if node.kind == "name" and node.label in components:
             raise InputError(f"say where {node.label} is taken, as in {node.label}(0)")
         if node.kind == "name":
             raise InputError(f"{node.label!r} is not a component, and coefficients must be numbers")
         if node.label in components:
-            return symbol(components.index(node.label), _position(node, system, fixed))
+            return symbol(term(components.index(node.label), _position(node, system, fixed)))
         inner = node.children[0]
         if node.label not in SUMMARIES:
             raise unknown("component", node.label, (*components, *SUMMARIES))
         if node.label == "mean":
             weights = enumerate(_combination(inner, components))
-            return sum(sympy.Rational(c) * symbol(i, kind="mean") for i, c in weights if c)
+            return {term(i, kind="mean"): c for i, c in weights if c}
         if inner.text not in components:
             raise InputError(
                 f"{node.label}() takes one component, as in {node.label}({components[0]})"
             )
-        return symbol(components.index(inner.text), kind=node.label)
+        return symbol(term(components.index(inner.text), kind=node.label))
 
-    form = exact(tree, leaf)
+    form = linear(tree, leaf)
     if len(symbols) > MAX_MEASURE_TERMS:
         raise InputError(f"it has {len(symbols)} terms, and the limit is {MAX_MEASURE_TERMS}")
-    coefficients = _coefficients(form, list(symbols.values()), tree.text)
-    return tuple(replace(term, coefficient=c) for term, c in zip(symbols, coefficients) if c)
+    coefficients = _coefficients(form, symbols, tree.text)
+    return tuple(replace(key, coefficient=c) for key, c in zip(symbols, coefficients) if c)
 
 
 def parse_measure(
@@ -151,11 +173,9 @@ def read_combination(value: object, system: System) -> tuple[Fraction, ...]:
 
 
 def _combination(tree: Node, components: tuple[str, ...]) -> tuple[Fraction, ...]:
-    symbols = {name: sympy.Dummy() for name in components}
-
-    def leaf(node: Node) -> Exact:
+    def leaf(node: Node) -> Form:
         if node.text not in components:
             raise unknown("component", node.text, components)
-        return symbols[node.text]
+        return symbol(node.text)
 
-    return tuple(_coefficients(exact(tree, leaf), list(symbols.values()), tree.text))
+    return tuple(_coefficients(linear(tree, leaf), components, tree.text))

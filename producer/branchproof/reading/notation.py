@@ -2,9 +2,7 @@
 
 import re
 import unicodedata
-
-from sympy import Symbol
-from sympy.core.function import AppliedUndef, UndefinedFunction
+from typing import Any, cast
 
 from branchproof.errors import InputError
 from branchproof.model.syntax import NAME
@@ -65,10 +63,16 @@ def spell_greek(text: str) -> str:
     return re.sub("[α-ωΑ-ΡΣ-Ω]", spelt, text)
 
 
+def is_sympy(value: object, *kinds: str) -> bool:
+    """Whether the value is of one of SymPy's classes with these names. SymPy is not loaded."""
+    classes = type(value).__mro__
+    return any(x.__name__ in kinds and x.__module__.startswith("sympy.") for x in classes)
+
+
 def canonical_name(text: object) -> str:
     """The name as the certificate spells it: λ is lambda, and u₁ is u_1."""
-    if isinstance(text, Symbol | AppliedUndef | UndefinedFunction):
-        text = text.name
+    if is_sympy(text, "Symbol", "AppliedUndef", "UndefinedFunction"):
+        text = cast(Any, text).name
     if not isinstance(text, str):
         raise InputError(f"expected a name, found {shown(text)}")
     letters = tidy(without_latex(restore_commands(text, ())))

@@ -10,12 +10,22 @@ from branchproof.model.syntax import parse
 from branchproof.reading import unsupported, words
 from branchproof.reading.grammar import Syntax, syntax
 from branchproof.reading.messages import shown
-from branchproof.reading.notation import spell_greek
+from branchproof.reading.notation import is_sympy, spell_greek
 from branchproof.reading.pasting import MAX_DERIVATIVES, one_spelling, opening
 from branchproof.reading.pieces import HOLE, Factor, Piece, idle, product
 from branchproof.reading.rates import TIME
 from branchproof.reading.scope import Scope
-from branchproof.reading.symbolic import as_text
+
+
+def as_text(value: object, scope: Scope) -> str:
+    """A text as it is, or a SymPy expression or equation as text."""
+    if isinstance(value, str):
+        return value
+    if not is_sympy(value, "Basic"):
+        raise InputError(f"expected text in quotes, found {shown(value)}")
+    from branchproof.reading.symbolic import printed
+
+    return printed(value, scope)
 
 
 def strict_sides(typed: object, scope: Scope) -> list[str]:

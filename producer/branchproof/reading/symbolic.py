@@ -18,12 +18,8 @@ _ARITHMETIC = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Rational, sympy.Float, sym
 _STRUCTURE = (sympy.Derivative, sympy.Tuple, sympy.Equality, AppliedUndef)
 
 
-def as_text(value: object, scope: Scope) -> str:
-    """A text as it is, or a SymPy expression or equation as text."""
-    if isinstance(value, str):
-        return value
-    if not isinstance(value, sympy.Basic):
-        raise InputError(f"expected text in quotes, found {shown(value)}")
+def printed(value: Any, scope: Scope) -> str:
+    """A SymPy expression or equation as text."""
     for part in sympy.preorder_traversal(value):
         known = isinstance(part, _ARITHMETIC + _STRUCTURE) or part in (sympy.pi, sympy.E)
         if not known and type(part).__name__ not in FUNCTIONS:

@@ -6,15 +6,13 @@ from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
-import sympy
 
 from branchproof.errors import InputError
 from branchproof.model.syntax import Node, parse
-from branchproof.reading.arithmetic import exact, rational
 from branchproof.reading.latex import lost_command
+from branchproof.reading.linear import linear, multiple
 from branchproof.reading.messages import caution, shown, unknown
-from branchproof.reading.notation import ascii_expression, canonical_name, tidy
-from branchproof.reading.symbolic import decimal
+from branchproof.reading.notation import ascii_expression, canonical_name, is_sympy, tidy
 
 MAX_RATIONAL_LENGTH = 100
 MAX_TEXT_LENGTH = 200
@@ -41,7 +39,11 @@ def within_limit(number: Fraction) -> Fraction:
 
 
 def _rational(value: object) -> Fraction:
-    value = decimal(value) if isinstance(value, sympy.Float) else _scalar(value)
+    if is_sympy(value, "Float"):
+        from branchproof.reading.symbolic import decimal
+
+        value = decimal(value)
+    value = _scalar(value)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, float | np.floating | Decimal):
@@ -67,7 +69,7 @@ def _rational(value: object) -> Fraction:
 def _number(tree: Node) -> Fraction | None:
     if any(node.label for node in tree.walk()):
         return None
-    return rational(exact(tree, lambda node: sympy.Dummy()))
+    return multiple(linear(tree, lambda _: None))
 
 
 def plain_number(tree: Node) -> Fraction | None:
@@ -78,7 +80,7 @@ def plain_number(tree: Node) -> Fraction | None:
 
 def is_expression(value: object) -> bool:
     """Whether the value is to be read as mathematics."""
-    return isinstance(value, str | sympy.Expr)
+    return isinstance(value, str) or is_sympy(value, "Expr")
 
 
 def _scalar(value: object) -> object:

@@ -99,8 +99,7 @@ class PairSystem(System):
 
     def __init__(self, host: Host, ends: tuple[float, float]) -> None:
         linear, size = host.linear, host.linear.size
-        # Each coefficient takes one variable, and the algebra has room for 32 a function.
-        algebra, known = Algebra(size, size * size), list[Polynomial]()
+        algebra, known = Algebra(size), list[Polynomial]()
         alpha, omega = algebra.jet(0), algebra.jet(algebra.amplitude)
 
         def variable(polynomial: Polynomial) -> Polynomial:

@@ -202,9 +202,7 @@ def linearisation(equations: Equations) -> Linearisation | None:
     if not any(model.rates):
         return None
     model = replace(model, frame=None)
-    # As definitions, the rates count towards the algebra's room for functions.
-    room = tuple((f" {k}", rate) for k, rate in enumerate(model.rates) if rate)
-    expander = Expander(replace(model, definitions=model.definitions + room), dict(values), free)
+    expander = Expander(model, dict(values), free)
     expander.set_length(model.length_text)
 
     def value(text: str) -> Polynomial:
