@@ -18,12 +18,15 @@ AT_ZERO, AT_r, AT_R = range(3)  # the three balls
 
 @dataclass(frozen=True)
 class Remainders:
-    """Four arrays, each with a row for each equation and the columns n ≤ M."""
+    """Each has a row for each equation. The first four have the columns n ≤ M."""
 
     x: arb_mat  # with what Lemma 26 adds to Y
     y_r: arb_mat  # y for ρ = r
     y_R: arb_mat  # y for ρ = R
     kappa_Z1: arb_mat  # what Lemma 26 adds to Z1
+    Gamma: arb_mat  # with the columns Γ^g and Γ^h
+    Delta_r: arb_mat  # with the columns Δ^g(r) and Δ^h(r)
+    Delta_R: arb_mat
 
 
 def remainders(
@@ -33,11 +36,10 @@ def remainders(
     changes = Changes(segment, values)
     of_x, of_y = mode_factors(segment.q, kappa, M)
 
-    def y_at(ball: int) -> arb_mat:
-        """y_{e,n} = (Δ_e^g + κ_n Δ_e^h) ψ_n/ω_n."""
+    def Delta_at(ball: int) -> arb_mat:
         Delta_g = changes.Delta(system.dg, at_centre.from_g, ball)
         Delta_h = changes.Delta(system.dh, at_centre.from_h, ball)
-        return arb_mat([Delta_g, Delta_h]).transpose() * of_y
+        return arb_mat([Delta_g, Delta_h]).transpose()
 
     def for_kappa(sizes: Sequence[arb]) -> arb_mat:
         """Lemma 26: the formula of y, with 0 for Δ^g and δ times these sizes for Δ^h."""
@@ -45,12 +47,17 @@ def remainders(
 
     Gamma_g = changes.Gamma(system.g, at_centre.from_g)
     Gamma_h = changes.Gamma(system.h, at_centre.from_h)
-    x = arb_mat([Gamma_g, Gamma_h]).transpose() * of_x  # (Γ_e^g + κ_n Γ_e^h)/ω_n
+    Gamma = arb_mat([Gamma_g, Gamma_h]).transpose()
+    Delta_r, Delta_R = Delta_at(AT_r), Delta_at(AT_R)
+    x = Gamma * of_x  # (Γ_e^g + κ_n Γ_e^h)/ω_n
     return Remainders(
         x=x + for_kappa([majorant(P, values.nus) for P in system.h]),
-        y_r=y_at(AT_r),
-        y_R=y_at(AT_R),
+        y_r=Delta_r * of_y,  # (Δ_e^g + κ_n Δ_e^h) ψ_n/ω_n
+        y_R=Delta_R * of_y,
         kappa_Z1=for_kappa([slope(segment, dh, values.nus) for dh in system.dh]),
+        Gamma=Gamma,
+        Delta_r=Delta_r,
+        Delta_R=Delta_R,
     )
 
 

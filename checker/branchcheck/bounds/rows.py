@@ -17,6 +17,8 @@ from .sharpness import Centres
 from .spreads import spread_over_jets
 from .table import Rows
 from .tail import tail_rows
+from .tail_columns import high_columns
+from .tail_stages import stage_rows
 
 LEAST_M = 16  # M is at least this and 2m, which keeps ψ_{≥M} off the rows with a small κ_n
 
@@ -26,7 +28,7 @@ class LowPart:
     """What a basis supplies for the rows below m. The vectors run over the coordinates of J."""
 
     F: list[Series]  # F̄: for each unknown, its rows in place of modes
-    defect: Vector  # at least ⟨I − J DF^m⟩ W
+    defect: Vector  # at least ⟨I − J DF^m⟩ W, and with stages the sum of Lemma 110
     x: Vector
     z: Vector  # with what Lemma 26 adds to Z1
     y_r: Vector
@@ -48,6 +50,8 @@ def row_bounds(
         low = low_rows(segment, kappa, at_centre, y)
     else:
         low = first_column(segment, other_basis(segment, centres, at_centre, y))
+    if segment.stages is not None:
+        return [low, *stage_rows(segment, segment.stages, kappa, at_centre, y, M)]
     return [low, tail_rows(segment, kappa, at_centre, y, M)]
 
 
@@ -80,12 +84,17 @@ def cosine_part(segment: Unpacked, kappa: Kappa, at_centre: Expansion, y: Remain
 
     B = convolved_part(segment, at_centre)
     diagonal = diagonal_part(segment, at_centre.D, kappa)
-    z = spread_over_jets(segment, at_centre.B, first=m, modes=range(m))
+    defect = defect_bound(J, B, diagonal, segment.low_sizes, segment.cut)
+    z = below_m(y.kappa_Z1)
+    if segment.stages is None:
+        z += below_m(spread_over_jets(segment, at_centre.B, first=m, modes=range(m)))
+    else:
+        defect += high_columns(segment, at_centre.B)
     return LowPart(
         F=at_centre.f,
-        defect=defect_bound(J, B, diagonal, segment.low_sizes, segment.cut),
+        defect=defect,
         x=below_m(y.x),
-        z=below_m(z) + below_m(y.kappa_Z1),
+        z=z,
         y_r=below_m(y.y_r),
         y_R=below_m(y.y_R),
     )

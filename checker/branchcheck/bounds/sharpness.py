@@ -126,6 +126,10 @@ def gain(segment: Unpacked, kappa: Kappa) -> arb:
     top_weights = segment.top_weights()
     for i in segment.system.unknowns.fields:
         rows.append(2 * sum((x.bounds()[0] for x in segment.K[i]), arb(0)) / top_weights[i])
+    if segment.stages is not None:
+        largest_sums = map(max, zip(*segment.stages.row_sums, strict=True))
+        for i, total in zip(segment.system.unknowns.fields, largest_sums, strict=True):
+            rows.append(arb(2 * total * segment.stages.unit / top_weights[i]))
     sizes = [sum((nu(segment.q, x) for x in row), arb(0)) for row in segment.P or []]
     worst = reduce(arb.max, rows, 1 / arb(max(top_weights)))
     return (alpha(segment.q) * worst * reduce(arb.max, sizes, arb(1))).mid()

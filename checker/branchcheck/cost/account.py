@@ -18,6 +18,7 @@ from .census import Census, census_of
 from .estimates import Cost, exact_cost, inverse_cost, kept_memory
 from .extras import chebyshev_cost, chebyshev_derivative, frame_cost, kept_functions
 from .rounded import RoundedCensus, rounded_census, rounded_cost
+from .stages import high_columns_cost, stages_cost
 
 MEGABYTE = 10**6
 UNIT_OF_WORK = 10**9
@@ -101,6 +102,13 @@ def charge_segment(
     inverse = inverse_cost(segment, derivative, coordinates, a, b)
     both = Cost(memory=series.memory + inverse.memory, work=inverse.work)
     account.charge(both, "a product with J is too large")
+    if segment.stages is not None:
+        fields = len(census.system.unknowns.fields)
+        for cost in (
+            stages_cost(segment, segment.stages, derivative, fields),
+            high_columns_cost(segment, derivative, fields, b),
+        ):
+            account.charge(Cost(both.memory + cost.memory, cost.work), "the stages are too large")
 
 
 def stored_step(segment: Segment) -> int:

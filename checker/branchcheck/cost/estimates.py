@@ -67,7 +67,8 @@ def limbs_of(bits: int) -> int:
 
 def kept_memory(segment: Segment) -> int:
     tangents = segment.tangents if isinstance(segment, Plain) else ()
-    tables = [*segment.curve_tables, *tangents, *segment.tail_tables]
+    stages = () if segment.stages is None else (segment.stages.tail,)
+    tables = [*segment.curve_tables, *tangents, *segment.tail_tables, *stages]
     return KEPT_INTEGER * sum(table.rows * table.columns for table in tables)
 
 

@@ -38,6 +38,14 @@ class Inverse:
 
 
 @dataclass(frozen=True)
+class Stages:
+    """The matrices K_l of theory/stiff.md, compressed."""
+
+    ends: tuple[int, ...]  # the first mode after each stage
+    tail: Table  # with a column for each entry of each K_l
+
+
+@dataclass(frozen=True)
 class Coordinate:
     """One mode of one component."""
 
@@ -62,6 +70,7 @@ class Segment:
     form: Form
     knee: int  # n₀, from which the lifts count
     stability: Value | None = field(default=None, kw_only=True)  # `stability/cells` reads it
+    stages: Stages | None = field(default=None, kw_only=True)
 
     @property
     def curve_tables(self) -> list[Table]:

@@ -23,6 +23,7 @@ from .certificate import (
     PieceUse,
     Plain,
     Segment,
+    Stages,
     State,
     Table,
     Window,
@@ -53,6 +54,9 @@ LIMIT_SEGMENT_KEYS = ("q", "weights", "radii", "modes", "curve", "inverse", "cut
 MAX_LIMITS = 20
 MAX_LIMIT_SEGMENTS = 200
 MAX_PARTS = 64
+MAX_STAGES = 512
+MAX_STAGE_END = 2**24
+MAX_STAGE_COLUMNS = 2**16
 
 
 def read(data: bytes) -> Certificate:
@@ -232,7 +236,8 @@ def segment_fields(value: Value, *further: str, optional: tuple[str, ...] = ()) 
     """Version 1 has no optional key."""
     if value.version == 1:
         return value.fields(*SEGMENT_KEYS, *further)
-    return value.fields(*SEGMENT_KEYS, "form", *further, optional=("knee", "stability", *optional))
+    optional = ("knee", "stages", "stability", *optional)
+    return value.fields(*SEGMENT_KEYS, "form", *further, optional=optional)
 
 
 def shared(fields: dict[str, Value]) -> dict[str, Any]:
@@ -254,6 +259,7 @@ def shared(fields: dict[str, Value]) -> dict[str, Any]:
         "form": fields["form"].one_of(get_args(Form)) if "form" in fields else "semilinear",
         "knee": fields["knee"].integer(1, m) if "knee" in fields else 1,
         "stability": fields.get("stability"),
+        "stages": stages(fields["stages"]) if "stages" in fields else None,
     }
 
 
@@ -269,11 +275,21 @@ def parts(value: Value) -> tuple[Table, ...]:
     return value.array(table, 1, MAX_PARTS)
 
 
-def table(value: Value) -> Table:
+def stages(value: Value) -> Stages:
+    fields = value.fields("ends", "tail")
+    ends = fields["ends"].array(stage_end, 1, MAX_STAGES)
+    return Stages(ends, table(fields["tail"], MAX_STAGE_COLUMNS))
+
+
+def stage_end(value: Value) -> int:
+    return value.integer(2, MAX_STAGE_END)
+
+
+def table(value: Value, most_columns: int = MAX_MODES) -> Table:
     fields = value.fields("rows", "columns", "exponent", "data")
     return Table(
         rows=fields["rows"].integer(1, MAX_CURVE_DEGREE + 1),
-        columns=fields["columns"].integer(1, MAX_MODES),
+        columns=fields["columns"].integer(1, most_columns),
         exponent=fields["exponent"].integer(-MAX_EXPONENT, MAX_EXPONENT),
         data=fields["data"].of_type(bytes),
     )

@@ -2,6 +2,7 @@
 
 from .coordinates import Coordinates
 from .inverse import InverseMatrix, Strip
+from .stages import StagedTail
 from .unpacking import Matrix, Unpacked, unpack
 
-__all__ = ["Coordinates", "InverseMatrix", "Matrix", "Strip", "Unpacked", "unpack"]
+__all__ = ["Coordinates", "InverseMatrix", "Matrix", "StagedTail", "Strip", "Unpacked", "unpack"]

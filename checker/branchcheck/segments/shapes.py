@@ -1,5 +1,7 @@
 """The rules of format.md on the shape of a segment, which need no table to be inflated."""
 
+from itertools import pairwise
+
 from ..failures import expect
 from ..model import Unknowns
 from ..reading import ALL_MODES, MODE_ZERO, ModeSet, Plain, Segment, Split, State, Table, Window
@@ -27,6 +29,7 @@ def expect_shape(segment: Segment, unknowns: Unknowns) -> None:
         expect_split_shape(segment, components=len(unknowns.u))
     expect_curve_shape(segment, unknowns)
     expect_inverse_shape(segment, unknowns)
+    expect_stage_shape(segment, unknowns)
     expect(segment.q <= MAX_Q, "q is above 8")
     if isinstance(segment, Plain):
         expect_tangent_shape(segment, unknowns)
@@ -63,6 +66,19 @@ def expect_inverse_shape(segment: Segment, unknowns: Unknowns) -> None:
     expect(K_degree <= MAX_DEGREE, "K has the wrong shape")
     if isinstance(segment, State):
         expect(K_degree == 0 and segment.inverse.degree == 0, "a state depends on s")
+
+
+def expect_stage_shape(segment: Segment, unknowns: Unknowns) -> None:
+    if segment.stages is None:
+        return
+    ends, table = segment.stages.ends, segment.stages.tail
+    expect(segment.form == "semilinear", "a segment with stages is not of the semilinear form")
+    rising = all(a < b for a, b in pairwise((segment.m, *ends)))
+    expect(rising, "the ends of the stages do not rise from m")
+    columns = len(ends) * len(unknowns.fields) ** 2
+    expect(table.columns == columns, f"expected {columns} columns in the table of the stages")
+    expect(table.rows - 1 <= MAX_DEGREE, f"the degree of the stages is above {MAX_DEGREE}")
+    expect(table.rows == 1 or not isinstance(segment, State), "a state depends on s")
 
 
 def expect_tangent_shape(segment: Plain, unknowns: Unknowns) -> None:

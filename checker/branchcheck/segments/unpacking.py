@@ -15,6 +15,7 @@ from ..reading import ModeSet, Plain, Segment, Split, Table, Window
 from .coordinates import coordinates_of
 from .inverse import InverseMatrix, inverse_matrix
 from .shapes import expect_shape, mode_sets
+from .stages import StagedTail, stages_of
 from .tables import chebyshev_series, curve_series, summed_curve
 
 Matrix = list[list[Series]]
@@ -42,6 +43,7 @@ class Unpacked:
     R: fmpq
     known_errors: dict[Known, fmpq] = field(default_factory=dict)  # in X, if not 0
     basis: Basis = COSINES
+    stages: StagedTail | None = None  # with them, K serves only in the last
 
     def norm(self, unknown: int) -> Norm:
         return self.basis.norm(self.q, self.system.lifts[unknown], self.knee)
@@ -104,6 +106,7 @@ def unpack(equations: Equations, segment: Segment, basis: Basis = COSINES) -> Un
         r=segment.r,
         R=segment.R,
         basis=basis,
+        stages=staged_tail(segment, tail, unknowns, sets),
     )
 
 
@@ -143,6 +146,16 @@ def tail_matrix(segment: Segment, unknowns: Unknowns, sets: list[ModeSet]) -> Ma
         require(kept, "the tail does not keep the mode sets")
         matrix[i][j] = entry
     return matrix
+
+
+def staged_tail(
+    segment: Segment, K: Matrix, unknowns: Unknowns, sets: list[ModeSet]
+) -> StagedTail | None:
+    if segment.stages is None:
+        return None
+    fields = unknowns.fields
+    last = [K[i][j] for i in fields for j in fields]
+    return stages_of(segment.stages, segment.m, last, [sets[i] for i in fields])
 
 
 def tail_entries(segment: Segment) -> list[Series]:

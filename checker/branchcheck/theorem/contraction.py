@@ -1,7 +1,7 @@
 """Theorem 13 and Lemma 14: a segment has one solution for each s, and it is analytic in s.
 
-Theorem 50 and Lemma 51 say the same of the wider class, and Theorem 64 of Chebyshev series,
-with the same tests.
+Theorem 50 and Lemma 51 say the same of the wider class, Theorem 64 of Chebyshev series, and
+Theorem 112 of a tail in stages, with the same tests.
 """
 
 from flint import arb, fmpq
@@ -56,6 +56,8 @@ def degree_in_s(segment: Unpacked, values: Values) -> int:
     """The δ of Lemmas 14 and 51."""
     system = segment.system
     K_degree = max(entry.degree for row in segment.K for entry in row)
+    if segment.stages is not None:  # Theorem 112
+        K_degree = max(K_degree, segment.stages.degree)
     P_degree = max((entry.degree for row in segment.P or [] for entry in row), default=0)
     degrees = [x.centre.degree for x in values.of]
     polynomials = [*system.g, *system.h, *system.conditions, *system.slopes]
