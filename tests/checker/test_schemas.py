@@ -144,6 +144,23 @@ def test_the_reader_and_the_schema_agree_on_boundaries_and_frames():
                     assert path.endswith("component") and outcome(changed)[0] == 2, (path, other)
 
 
+def test_the_reader_and_the_schema_agree_on_stages():
+    stages = {"ends": [3, 9], "tail": tiny.column(1)}
+    for file in (second.converted(tiny.root()), second.converted(tiny.cross())):
+        for segment in file["diagram"]["segments"] if file["diagram"] else ():
+            segment["stages"] = stages
+        for state in file["states"]:
+            state["segment"]["stages"] = stages
+        assert fits(file, 2) and has_shape(file, 2)
+    file = edited(second.converted(tiny.root()), {tiny.STATE + "stages": stages})
+    for path, value in fields(file):
+        if "stages" in path and not path.endswith("data"):
+            edges = [2, 2**16, 2**16 + 1, 2**24, 2**24 + 1, [3] * 512, [3] * 513]
+            for other in [*replacements(value), *edges]:
+                changed = edited(file, {path: other})
+                assert fits(changed, 2) == has_shape(changed, 2), (path, other)
+
+
 @pytest.mark.parametrize("name", ["hopf", "elliptic"])
 def test_stability_fits_both_schemas(name):
     file = sample(name)

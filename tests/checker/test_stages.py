@@ -21,7 +21,7 @@ from branchcheck.bounds.tail_cells import cells_of
 from branchcheck.cost import expect_affordable
 from branchcheck.segments import unpack
 from branchcheck.theorem.contraction import degree_in_s
-from checker_support import stiff, tiny, wide, wide_cases
+from checker_support import limits, spectra, stiff, tiny, wide, wide_cases
 from checker_support.builder import integers, pack, table
 from checker_support.formulas import laurent, mag
 from checker_support.tasks import first_task
@@ -323,9 +323,9 @@ def test_stages_that_stop_too_soon_are_rejected():
 def linear(c, ends):
     """The state 0 of u'' + c u, which is singular on the mode √c."""
     problem = WideProblem({"u": f"lap(u) + {c}*u"}, length="pi")
-    draft = wide.state(problem, flat(0), form="semilinear")
+    draft = replace(wide.state(problem, flat(0), form="semilinear"), K=np.ones((1, 1, 1, 1)))
     kappas = np.array((draft.m, *ends[:-1])) * (np.array(ends) - 1.0)
-    Ks = 1 / np.where(kappas == c, 1, 1 - c / kappas)
+    Ks = np.clip(1 / np.where(kappas == c, 1, 1 - c / kappas), -30_000, 30_000)
     return wide.lone(stiff.with_stages(draft, ends, Ks[None, :, None, None]))
 
 
@@ -347,8 +347,9 @@ def test_a_singular_mode_far_beyond_M_is_rejected():
 
 
 def test_a_singular_mode_after_the_last_end_is_rejected():
-    status, reason = outcome(linear(10**10, stiff.geometric(2, 1000, 1.2)))
-    assert status == 1 and "no contraction" in reason
+    ends = stiff.geometric(2, 1000, 1.2)
+    status, reason = outcome(linear(10**10, ends))
+    assert status == 1 and f"mode {ends[-1]}," in reason
 
 
 def test_the_last_cell_reaches_to_infinity():
@@ -374,6 +375,32 @@ def test_a_window_and_a_crossing():
     for path in (S0, "diagram.segments.1."):
         file = with_own_tail(file, path, [3, 40])
     assert outcome(file) == (0, "")
+
+
+def test_a_confined_segment():
+    file = edited(wide_cases.length(), {S0 + "parent": [[0, 2]]})
+    assert outcome(with_own_tail(file, S0, [3, 40])) == (0, "")
+
+
+def test_of_a_limit_only_the_state_has_stages():
+    file = with_own_tail(limits.certificate(), STATE, [8, 100])
+    assert verify(pack(file))["limits"] == verify(pack(limits.certificate()))["limits"]
+    stages = file["states"][0]["segment"]["stages"]
+    for path, reason in [("base", "not of the semilinear form"), ("segments.0", "the keys")]:
+        status, found = outcome(edited(file, {f"limits.0.{path}.stages": stages}))
+        assert status == 2 and reason in found
+
+
+def test_a_host_has_stages_and_a_pair_segment_has_none():
+    file = spectra.sample("hopf")
+    hosts = file["diagram"]["segments"]
+    for host in hosts:
+        host["stages"] = stiff.repeated_tail(host, [host["modes"] + 2, 1000])
+    assert outcome(file) == (0, "")
+    cell = next(cell for host in hosts for cell in host["stability"] if cell.get("pair"))
+    cell["pair"]["stages"] = hosts[0]["stages"]
+    status, reason = outcome(file)
+    assert status == 2 and "pair: expected the keys" in reason
 
 
 def test_a_stage_must_keep_the_mode_sets():

@@ -230,7 +230,7 @@ class Run:
 
     def slopes(self, constant: Factor, S: Vector) -> Vector:
         """The larger of E_i(t) + t S_i at both ends of each cell."""
-        ends = [[x.first for x in self.cells]]
+        ends: list[list[int | None]] = [[x.first for x in self.cells]]
         if self.modes.start == self.M:
             ends.append([x.last for x in self.cells])
         at_ends = [
