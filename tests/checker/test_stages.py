@@ -24,6 +24,7 @@ from branchcheck.theorem.contraction import degree_in_s
 from checker_support import limits, spectra, stiff, tiny, wide, wide_cases
 from checker_support.builder import integers, pack, table
 from checker_support.formulas import laurent, mag
+from checker_support.systems import System
 from checker_support.tasks import first_task
 from checker_support.tiny import GONE, STATE, edited, flat, outcome
 from checker_support.wide import WideProblem
@@ -378,7 +379,10 @@ def test_a_window_and_a_crossing():
 
 
 def test_a_confined_segment():
-    file = edited(wide_cases.length(), {S0 + "parent": [[0, 2]]})
+    ends = [flat(x, 1 / x, m=1) for x in (1, 9 / 8)]
+    tangents = np.array([flat(1, 0, m=1)] * 2)
+    draft = wide.solved(System(wide_cases.LENGTH, "plain"), *ends, tangents, m=1, form="semilinear")
+    file = edited(wide.lone(draft), {S0 + "parent": [[0, 2]]})
     assert outcome(with_own_tail(file, S0, [3, 40])) == (0, "")
 
 
