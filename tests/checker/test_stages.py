@@ -235,10 +235,10 @@ def test_the_high_columns_take_the_place_of_z(monkeypatch):
     assert np.allclose(gains, high_columns(case), rtol=1e-9, atol=1e-12) and max(gains) > 1e-3
 
 
-def test_the_length_of_a_run_changes_only_the_rounding(monkeypatch):
+def test_the_sizes_of_runs_and_tiles_change_only_the_rounding(monkeypatch):
     expected, columns = checked(CASES[1]), high_columns(CASES[1])
     monkeypatch.setattr(tail_stages, "STAGES_AT_ONCE", 2)
-    monkeypatch.setattr(tail_columns, "MODES_AT_ONCE", 2)
+    monkeypatch.setattr(tail_factors, "WORDS_AT_ONCE", 500)
     rows = rows_of(draft_of(CASES[1]))
     assert rows.keys() == expected.keys() and np.allclose(high_columns(CASES[1]), columns)
     assert all(np.allclose(rows[place], x, atol=2**-10) for place, x in expected.items())
@@ -460,4 +460,4 @@ def test_large_stages_are_refused_before_they_are_inflated():
     stages = {"ends": list(range(13, 525)), "tail": table([0]) | {"rows": 25, "columns": 9 * 512}}
     stages["tail"]["exponent"] = 400
     with pytest.raises(Malformed, match="the stages are too large"):
-        verify(pack(edited(file, {S0 + "stages": stages})), allowance=Allowance(work=200))
+        verify(pack(edited(file, {S0 + "stages": stages})), allowance=Allowance(work=20))

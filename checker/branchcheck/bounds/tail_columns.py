@@ -6,14 +6,12 @@ from flint import arb
 
 from ..arithmetic import Series, Vector
 from ..arithmetic.balls import times_powers_of_two
-from ..arithmetic.convolution import matrix_product, runs
+from ..arithmetic.convolution import matrix_product
 from ..arithmetic.integers import Indices, Integers, positions, product, span
 from ..basis import decay, spread
 from ..basis.tails import sizes_from_above
 from ..segments import Matrix, Strip, Unpacked
-from .tail_factors import TOLERANCE, Factor, Jets, jets_of, rounded_factor
-
-MODES_AT_ONCE = 32  # any number is sound
+from .tail_factors import TOLERANCE, Factor, Jets, jets_of, rounded_factor, tiles
 
 
 def high_columns(segment: Unpacked, B: dict[int, Matrix]) -> Vector:
@@ -47,10 +45,21 @@ def kept_part(segment: Unpacked, jets: Jets, factor: Factor) -> Vector:
     J, m = segment.J, segment.m
     equation = J.coordinates.unknown - segment.system.unknowns.fields.start
     mode = J.coordinates.mode
-    reach = factor.kept.shape[3]
-    high_modes = range(m, m + reach - 1)  # for any later k, every k − n is past the modes of Ĝ
+    depth, rows, columns, reach = factor.kept.shape
+    # The last mode is 0, and stands for all later ones.
+    B = factor.kept.padded(depth, rows, columns, reach + 1).reshape(depth, -1)
+    # The columns (j, k). For any later k, every k − n is past the modes of Ĝ.
+    j = span(0, columns * (reach - 1)) % columns
+    k = span(m, m + reach - 1).repeat(columns)
     W = sizes_from_above(jets.norm, jets.order, 0, m + reach)
     least = int(J.b.min())
+
+    def entries(coordinates: Indices, tile: slice) -> Integers:
+        """B_{ej,k−n} + B_{ej,k+n}, indexed [degree, (e, n), (j, k)]."""
+        e, n = equation[coordinates, None], mode[coordinates, None]
+        start = (e * columns + j[tile]) * (reach + 1)
+        difference, total = ((k[tile] + x).clip(max=reach) for x in (-n, n))
+        return B.take(start + difference, axis=1) + B.take(start + total, axis=1)
 
     def sums(strip: Strip) -> Integers:
         total = Integers.zeros(len(strip.rows), 1)
@@ -58,32 +67,16 @@ def kept_part(segment: Unpacked, jets: Jets, factor: Factor) -> Vector:
         inner = positions(is_reached)  # in the other rows G_z is 0
         if len(inner) == 0:
             return total
-        j = strip.columns[inner]
-        scaled = (
-            strip.layers.take(inner, axis=2) * Integers.powers_of_two(J.b[j] - least)
-        ).carried()
-        for modes in runs(high_modes, MODES_AT_ONCE):
-            k = span(modes.start, modes.stop)
-            G = entries(factor.kept, equation[j], mode[j], k)
+        reached = strip.columns[inner]
+        scales = Integers.powers_of_two(J.b[reached] - least)
+        layers = (strip.layers.take(inner, axis=2) * scales).carried()
+        for tile in tiles(len(k), depth * max(len(inner), (J.degree + 1) * len(strip.rows))):
+            G = entries(reached, tile)
             used = positions(G.used(axis=2))
             if len(used):
-                twice = matrix_product(scaled, G.take(used, axis=2))
-                weights = W.integers[0].take(k[used % len(k)], axis=0)
-                total += product(abs(twice).sum(), weights[:, None])
+                twice = matrix_product(layers, G.take(used, axis=2))
+                total += product(abs(twice).sum(), W.integers[0].take(k[tile][used, None], axis=0))
         return total
 
     doubled = times_powers_of_two(J.by_strips(sums), J.a + least)
     return doubled * arb(factor.unit * W.unit / 2)
-
-
-def entries(B: Integers, e: Indices, n: Indices, k: Indices) -> Integers:
-    """B_{ej,k−n} + B_{ej,k+n}, for k > n. It is indexed [degree, (e, n), (j, k)]."""
-    depth, rows, columns, reach = B.shape
-    padded = B.padded(depth, rows, columns, reach + 1)  # the last mode stands for all later ones
-    flat = padded.transpose(0, 2, 1, 3).reshape(depth, columns, rows * (reach + 1))
-
-    def at(modes: Indices) -> Integers:
-        return flat.take(e[:, None] * (reach + 1) + modes.clip(max=reach), axis=2)
-
-    both = at(k - n[:, None]) + at(k + n[:, None])
-    return both.transpose(0, 2, 1, 3).reshape(depth, len(e), columns * len(k))

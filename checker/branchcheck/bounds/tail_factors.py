@@ -1,6 +1,6 @@
 """Lemma 113: a matrix of known series, rounded and shortened for a product with J or the K_l."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -10,7 +10,7 @@ from flint import arb, fmpq
 
 from ..arithmetic import ZERO, Series
 from ..arithmetic.balls import exponent
-from ..arithmetic.integers import BASE, Integers, product, stacked
+from ..arithmetic.integers import BITS, Integers, product, stacked
 from ..arithmetic.rounding import rounded
 from ..basis import Norm
 from ..basis.weights import WEIGHT_BITS, mode_weights
@@ -18,6 +18,7 @@ from ..segments import Matrix, Unpacked
 
 TOLERANCE = fmpq(1, 2**12)  # what one kind of factor may add to Z1, or to Y/r. Any is sound.
 MOST_LIMBS = 5  # of G'
+WORDS_AT_ONCE = 2**16  # in one limb of a product. Any number is sound.
 
 
 class Factor(NamedTuple):
@@ -70,18 +71,29 @@ def needed(shares: Sequence[int], spare: int) -> int:
 
 
 def rounded_factor(G: Matrix, q: fmpq, tolerance: arb) -> RoundedFactor:
-    """With a unit for which the rounding adds at most half the tolerance to ν(u L_e)."""
+    """With a unit for which the rounding adds at most half the tolerance to ν(u L_e), if
+    MOST_LIMBS allows that.
+    """
     entries = list(chain(*G))
     depth = 1 + max(x.degree for x in entries)
     modes = max(x.modes for x in entries)
     errors = fmpq(2 * depth * len(G[0]) * sum(mode_weights(q, modes)), 2**WEIGHT_BITS)
-    bits = exponent(2 * errors / tolerance)
+    largest = max((size_bits(x) for x in entries if not x.is_zero()), default=0)
+    bits = min(exponent(2 * errors / tolerance), MOST_LIMBS * BITS - 2 - largest)
     integers = stacked([rounded(x, bits, modes) for x in entries], depth, modes).carried()
-    unit = fmpq(2) ** -bits
-    excess = len(integers.limbs) - MOST_LIMBS
-    if excess > 0:  # the error is then below 1 + 2/BASE
-        integers, unit = integers.without(excess), unit * BASE**excess
-    return RoundedFactor(integers.reshape(depth, len(G), len(G[0]), modes), unit, q)
+    return RoundedFactor(integers.reshape(depth, len(G), len(G[0]), modes), fmpq(2) ** -bits, q)
+
+
+def size_bits(x: Series) -> int:
+    """Every coefficient is below 2 to this power. It only limits the size of G'."""
+    return BITS * len(x.integers.carried().limbs) + exponent(arb(x.unit))
+
+
+def tiles(count: int, words: int) -> Iterator[slice]:
+    """So many items of so many words each, cut into parts that are held one at a time."""
+    length = max(1, WORDS_AT_ONCE // words)
+    for start in range(0, count, length):
+        yield slice(start, start + length)
 
 
 def weighted_columns(matrix: Matrix, rows: range, weights: dict[int, fmpq]) -> Matrix:

@@ -10,7 +10,7 @@ from itertools import groupby
 
 from flint import arb, arb_mat, fmpq, fmpz_mat
 
-from ..arithmetic import ZERO, Series, Vector
+from ..arithmetic import ZERO, Vector
 from ..arithmetic.convolution import ABSENT, convolved_rows, degree_factor
 from ..arithmetic.integers import Integers, indices, positions, product, span, where
 from ..basis import Kappa, decay, psi, psi_from
@@ -27,6 +27,7 @@ from .tail_factors import (
     RoundedFactor,
     jets_of,
     rounded_factor,
+    tiles,
     weighted_columns,
 )
 
@@ -98,10 +99,7 @@ def split(segment: Unpacked, B: dict[int, Matrix]) -> tuple[Matrix, dict[int, Ma
         for e in unknowns.fields if top in B else ():
             entry = B[top][e][j]
             B_zero[e][j] = entry.mode(0)
-            others = entry.integers.at(
-                where(span(0, entry.modes) > 0, span(0, entry.modes), ABSENT), axis=1
-            )
-            B_rest[top][e][j] = Series(others, entry.unit)
+            B_rest[top][e][j] = entry.scaled([0] + [1] * (entry.modes - 1))
     return B_zero, B_rest
 
 
@@ -146,9 +144,9 @@ class Run:
 
     @cached_property
     def K(self) -> Integers:
-        """With a column for each (degree, e)."""
-        K = self.tail.K[:, self.stages].transpose(1, 2, 0, 3)
-        return K.reshape(-1, (self.tail.degree + 1) * self.size)
+        """Transposed, and indexed [(degree, e), row]."""
+        K = self.tail.K[:, self.stages].transpose(0, 3, 1, 2)
+        return K.reshape((self.tail.degree + 1) * self.size, -1)
 
     def rows(self, factors: Factors, y: Remainders) -> Rows:
         q, M = self.segment.q, self.M
@@ -190,25 +188,26 @@ class Run:
     def twice_product(self, G: Integers) -> Integers:
         """2 K_l G, for a G that is indexed [degree, e, ...]. It is indexed [degree, ..., row]."""
         depth = self.tail.degree + 1
-        shifted = degree_factor(G, depth, range(depth)).transpose(
-            0, *range(3, len(G.shape) + 1), 1, 2
-        )
+        shifted = degree_factor(G, depth, range(depth))  # indexed [degree, that of K, e, ...]
+        shifted = shifted.transpose(0, *range(3, len(shifted.shape)), 1, 2)
         tall = shifted.reshape(-1, depth * self.size)
-        return product(tall, self.K.transpose(1, 0)).reshape(*shifted.shape[:-2], -1)
+        return product(tall, self.K).reshape(*shifted.shape[:-2], -1)
 
     def twice_sums(self, factor: Factor, modes: range) -> Integers:
         """Lemma 113: at least 2 Σ_j ⟨K_l G⟩_{ij,k} without both units. It is indexed [k, row]."""
-        lost = product(
-            factor.lost.at(span(modes.start, modes.stop), axis=1).transpose(1, 0),
-            self.magnitude.transpose(1, 0),
-        )
-        kept = factor.kept.at(span(modes.start, modes.stop), axis=3)
+        wanted = span(modes.start, modes.stop)
+        lost = product(self.magnitude, factor.lost.at(wanted, axis=1)).transpose(1, 0)
+        kept = factor.kept.at(wanted, axis=3)
+        depth, _, columns, _ = kept.shape
         is_used = kept.used(axis=3)
-        if not is_used.any():
-            return lost + lost
-        twice = self.twice_product(kept.take(positions(is_used), axis=3))
-        sums = abs(twice).reshape(-1, *twice.shape[2:]).sum()
-        return lost + lost + sums.at(where(is_used, is_used.cumsum() - 1, ABSENT), axis=0)
+        used = positions(is_used)
+        rank = where(is_used, is_used.cumsum() - 1, ABSENT)  # of each mode, among the used ones
+        total = lost + lost
+        for tile in tiles(len(used), (depth + self.tail.degree) * columns * max(self.K.shape)):
+            twice = self.twice_product(kept.take(used[tile], axis=3))
+            sums = abs(twice).reshape(-1, *twice.shape[2:]).sum()
+            total += sums.at(rank - tile.start, axis=0)
+        return total
 
     def picked(self, array: Integers, unit: fmpq) -> Vector:
         """For each cell its own c and its own stage, from an array that is indexed [c, row]."""
@@ -230,35 +229,40 @@ class Run:
 
     def slopes(self, constant: Factor, S: Vector) -> Vector:
         """The larger of E_i(t) + t S_i at both ends of each cell."""
-        ends: list[list[int | None]] = [[x.first for x in self.cells]]
-        if self.modes.start == self.M:
-            ends.append([x.last for x in self.cells])
-        at_ends = [
-            E + S * self.for_cells(list(map(reciprocal, modes)))
-            for E, modes in zip(self.defects(constant, ends), ends, strict=True)
-        ]
-        return Vector(reduce(arb.max, values) for values in zip(*at_ends, strict=True))
+        twice = self.twice_product(constant.kept[:, :, :, 0])
 
-    def defects(self, constant: Factor, ends: list[list[int | None]]) -> list[Vector]:
-        """For each list, which has a mode n of each cell, an upper bound of E_i(1/κ_n)."""
+        def at_end(modes: list[int | None]) -> Vector:
+            t = self.for_cells(list(map(reciprocal, modes)))
+            return self.defects(constant, twice, modes) + S * t
+
+        at_first = at_end([x.first for x in self.cells])
+        if self.modes.start < self.M:  # then each cell is one mode
+            return at_first
+        return Vector(x.max(y) for x, y in at_first.paired(at_end([x.last for x in self.cells])))
+
+    def defects(self, constant: Factor, twice: Integers, modes: list[int | None]) -> Vector:
+        """An upper bound of E_i(1/κ_n), for a mode n of each cell.
+
+        `twice` is the product with what `constant` keeps of D and B⁰.
+        """
         size, unit = self.size, constant.unit * self.tail.unit / 2
-        twice = self.twice_product(constant.kept[:, :, :, 0]).take(self.row, axis=2)
-        KD, KB = twice[:, :size], twice[:, size:]
         floors = [int((w / unit).floor()) for w in self.top_weights]  # each errs by less than 1
         diagonal = Integers.of([[x * (i == j) for i, x in enumerate(floors)] for j in range(size)])
-        identity = diagonal.take(self.row % size, axis=1)[None].padded(*KD.shape)
+        KD, KB = twice[:, :size], twice[:, size:]
+        identity = diagonal.take(span(0, KD.shape[2]) % size, axis=1)[None].padded(*KD.shape)
+        I_less_KD = identity - KD
+        # 1/κ_n is above/below.
+        above = indices(n is not None for n in modes).repeat(size)
+        below = indices(1 if n is None else n * n for n in modes).repeat(size)
+        sums: list[int] = []
+        for tile in tiles(len(self.row), KD.shape[0] * size):
+            rows = self.row[tile]
+            whole = I_less_KD.take(rows, axis=2) * Integers.of(below[tile])
+            whole += KB.take(rows, axis=2) * Integers.of(above[tile])
+            sums += abs(whole).reshape(-1, len(rows)).sum().tolist()
         lost = product(self.magnitude, constant.lost)[:, 0].take(self.row, axis=0).tolist()
-        scale = arb(unit)
-        result = []
-        for modes in ends:
-            # 1/κ_n = above/below
-            above = indices(n is not None for n in modes).repeat(size)
-            below = indices(1 if n is None else n * n for n in modes).repeat(size)
-            whole = (identity - KD) * Integers.of(below) + KB * Integers.of(above)
-            sums = abs(whole).reshape(-1, len(self.row)).sum().tolist()
-            terms = zip(sums, below.tolist(), lost, strict=True)
-            result.append(Vector([scale * (x + k * (2 * error + 1)) / k for x, k, error in terms]))
-        return result
+        scale, terms = arb(unit), zip(sums, below.tolist(), lost, strict=True)
+        return Vector([scale * (x + k * (2 * error + 1)) / k for x, k, error in terms])
 
 
 def reciprocal(n: int | None) -> arb:

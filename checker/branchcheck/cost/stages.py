@@ -1,11 +1,9 @@
 """What a tail in stages adds to the cost of a segment. It does not depend on the ends."""
 
 from ..arithmetic.integers import Indices
-from ..bounds.tail_columns import MODES_AT_ONCE
-from ..bounds.tail_factors import MOST_LIMBS
+from ..bounds.tail_factors import MOST_LIMBS, WORDS_AT_ONCE
 from ..bounds.tail_stages import STAGES_AT_ONCE
 from ..reading import Segment, Stages
-from ..reading.reader import MAX_EXPONENT
 from ..segments.inverse import STRIP_HEIGHT
 from .estimates import (
     COPIES,
@@ -22,9 +20,6 @@ from .estimates import (
     scale_limbs,
 )
 
-# Of a series while it is rounded: its own, and what the largest K_l or J and the least radius ask.
-ROUNDING_LIMBS = limbs_of(4 * MAX_EXPONENT)
-
 
 def stages_cost(segment: Segment, stages: Stages, derivative: Derivative, fields: int) -> Cost:
     """Lemma 111. Every run is taken to meet all the modes of every factor."""
@@ -34,29 +29,28 @@ def stages_cost(segment: Segment, stages: Stages, derivative: Derivative, fields
     K_depth = max(table.rows for table in tables)
     count = len(stages.ends) + 1
     runs = count // STAGES_AT_ONCE + 2
-    cells = derivative.rows + count
+    rows = fields * (derivative.rows + 2 * count)  # for both ends of each cell
     limbs = K_limbs + MOST_LIMBS
     depth = derivative.depth + K_depth
-    columns = (derivative.orders + 1) * len(segment.weights) + 1  # of B, C and f̄
-    factors = fields * columns * derivative.depth * derivative.rows
-    wide = depth * len(segment.weights) * derivative.rows  # one row of one product
-    shifted = K_depth * fields * wide * MOST_LIMBS
-    products = min(count, STAGES_AT_ONCE) * fields * wide * K_limbs * MOST_LIMBS
-    defects = cells * 2 * fields**2 * depth * (limbs + scale_limbs(segment) + TABLE_LIMBS)
+    columns = derivative.orders * fields + len(segment.weights) + 1  # of B, C and f̄
     K = count * fields**2 * K_depth * K_limbs
-    rounding = factors * (ROUNDING_LIMBS + scale_limbs(segment))
-    per_entry = K_limbs * MOST_LIMBS * K_depth * fields // MULTIPLICATIONS + PASS * limbs
+    factors = fields * columns * derivative.depth * derivative.rows * MOST_LIMBS
+    # One mode of one product, or the columns of D and B⁰.
+    least_tile = depth * 2 * fields**2 * max(min(count, STAGES_AT_ONCE), K_depth)
+    defect_limbs = limbs + TABLE_LIMBS + scale_limbs(segment)
+    sums = min(count, STAGES_AT_ONCE) * fields * derivative.rows * (limbs + 2 * TABLE_LIMBS)
+    held = 3 * factors + COPIES * (K + sums + max(WORDS_AT_ONCE, least_tile) * defect_limbs)
     entries = count * fields * depth * columns * derivative.rows
-    spreads = count * fields * derivative.orders * derivative.rows**2 * limbs * 2 * TABLE_LIMBS
-    passes = rounding + runs * (derivative.orders + 2) * shifted + COPIES * (defects + K)
+    products = entries * K_limbs * MOST_LIMBS * K_depth * fields
+    spreads = runs * sums * derivative.orders * derivative.rows * 2 * TABLE_LIMBS
+    defects = rows * 2 * fields * depth * defect_limbs
+    passes = entries * limbs + runs * K_depth * factors + COPIES * (factors + defects + K)
     return Cost(
-        memory=WORD * (2 * rounding + COPIES * (shifted + products + defects + K))
-        + ROW * fields * cells,
-        work=entries * per_entry
-        + spreads // MULTIPLICATIONS
+        memory=WORD * held + ROW * rows,
+        work=(products + spreads) // MULTIPLICATIONS
         + PASS * passes
         + TERM * (fields + COPIES * runs) * columns
-        + ROW_WORK * fields * cells,
+        + ROW_WORK * rows,
     )
 
 
@@ -64,12 +58,14 @@ def high_columns_cost(segment: Segment, derivative: Derivative, fields: int, b: 
     """Lemma 110. J is taken to be full, and B to reach every one of its rows."""
     size, layers = len(b), segment.inverse.degree + 1
     J_limbs = TABLE_LIMBS + limbs_of(int(b.max() - b.min()))
+    height = min(STRIP_HEIGHT, size) * layers
     columns = derivative.orders * fields * derivative.rows * derivative.depth
-    tile = fields * MODES_AT_ONCE * derivative.depth * MOST_LIMBS
-    strip = min(STRIP_HEIGHT, size) * layers * J_limbs
+    tile = max(WORDS_AT_ONCE, derivative.depth * max(size, height))
+    factor = fields**2 * derivative.depth * derivative.rows
+    held = 3 * factor * MOST_LIMBS + COPIES * (size * height + tile * MOST_LIMBS) * J_limbs
+    per_column = height * J_limbs * (size // MULTIPLICATIONS + PASS) + PASS * size
     strips = size // STRIP_HEIGHT + 1
-    per_column = strip * (size // MULTIPLICATIONS + PASS) + PASS * size
     return Cost(
-        memory=WORD * COPIES * (size * (tile + strip) + strip * tile),
+        memory=WORD * held,
         work=strips * columns * MOST_LIMBS * per_column + ROW_WORK * derivative.orders * size,
     )
