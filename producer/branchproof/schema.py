@@ -4,14 +4,14 @@ import json
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import msgpack
-from jsonschema import Draft202012Validator, ValidationError, validators
-from jsonschema.exceptions import best_match
+
+if TYPE_CHECKING:  # It is slow to load, and most processes of a run do not need it.
+    from jsonschema import ValidationError
 
 Json = dict[str, Any]
-_STANDARD = Draft202012Validator.VALIDATORS
 
 
 def folder() -> Path:
@@ -20,8 +20,16 @@ def folder() -> Path:
     return shipped if (shipped := package / "schemas").is_dir() else package.parents[1] / "schemas"
 
 
+def outline(data: bytes) -> bytes:
+    """A much smaller file that has the same `first_fault`."""
+    small: bytes = msgpack.packb(msgpack.unpackb(data, object_hook=_without_bytes))
+    return small
+
+
 def first_fault(data: bytes) -> str | None:
     """Where and how a file, which must unpack and have a known version, departs from its schema."""
+    from jsonschema.exceptions import best_match
+
     content = msgpack.unpackb(data, object_hook=_without_bytes)
     try:
         error = next(_validator(content["version"]).iter_errors(content), None)
@@ -47,6 +55,8 @@ def _without_bytes(record: Json) -> Json:
 
 @cache
 def _validator(version: int) -> Any:
+    from jsonschema import Draft202012Validator, validators
+
     schema = json.loads((folder() / f"certificate-{version:d}.schema.json").read_bytes())
     del schema["$schema"]  # it would bring back the standard validator
     types = Draft202012Validator.TYPE_CHECKER.redefine_many(
@@ -72,7 +82,7 @@ def _for_msgpack(schema: Any, definitions: Json) -> Any:
     return {"allOf": [target, rest]} if rest else target
 
 
-def _items(validator: Any, each: Any, value: Any, schema: Json) -> Iterator[ValidationError]:
+def _items(validator: Any, each: Any, value: Any, schema: Json) -> Iterator["ValidationError"]:
     """The keyword `items`, which here looks only once at equal items."""
     if not isinstance(value, list):
         return
@@ -83,7 +93,7 @@ def _items(validator: Any, each: Any, value: Any, schema: Json) -> Iterator[Vali
             yield from validator.descend(value[index], each, path=index)
 
 
-def _one_of(validator: Any, options: Any, value: Any, schema: Json) -> Iterator[ValidationError]:
+def _one_of(validator: Any, options: Any, value: Any, schema: Json) -> Iterator["ValidationError"]:
     """The keyword `oneOf`, which here skips the options that are for another `kind`."""
     if isinstance(value, dict) and "kind" in value:
         kind = value["kind"]
@@ -94,4 +104,6 @@ def _one_of(validator: Any, options: Any, value: Any, schema: Json) -> Iterator[
     if len(options) == 1:
         yield from validator.descend(value, options[0])
     else:
-        yield from _STANDARD["oneOf"](validator, options, value, schema)
+        from jsonschema import Draft202012Validator
+
+        yield from Draft202012Validator.VALIDATORS["oneOf"](validator, options, value, schema)

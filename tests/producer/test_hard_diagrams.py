@@ -19,7 +19,7 @@ from branchproof.numerics import chebyshev
 from branchproof.numerics.modesets import period
 from branchproof.numerics.precise import PreciseSystem
 from branchproof.numerics.system import Systems
-from branchproof.production import forecast, parts
+from branchproof.production import forecast, parts, shelf
 from branchproof.production.journal import Journal
 from branchproof.production.runner import run
 from branchproof.production.stages import Draft, Workshop, produce
@@ -300,7 +300,9 @@ def test_a_diagram_that_one_certificate_cannot_hold_is_written_as_several(monkey
     case = problem(ALLEN_CAHN, [5, 45], [0])
     whole = run(case, jobs=1).verdict
     monkeypatch.setattr(parts, "MAX_VALUES", 1300)
-    outcome = run(case, tmp_path / "a.bcert", jobs=1)
+    monkeypatch.setattr(shelf, "IN_MEMORY", 1000)
+    outcome = run(case, tmp_path / "a.bcert", jobs=1, keep=False)
+    assert not outcome.checked
     files = sorted(tmp_path.iterdir())
     assert len(files) == 1 + len(outcome.further) > 1 and files[0].name == "a.2.bcert"
     assert ["further certificate" in gap.cause for gap in outcome.gaps] == [True]

@@ -7,6 +7,7 @@ from dataclasses import asdict
 
 import branchcheck
 
+from ..execution import process
 from ..presenting.checking import certificates_of
 from ..production import runner
 from .console import say, warn
@@ -22,6 +23,8 @@ def run(options: Namespace) -> int:
         # A lost scheduler, which the command reports in one line, makes Dask and the libraries
         # under it log tracebacks. Which of their loggers does so depends on the moment.
         logging.disable()
+    # Only another program's process can have a later command, which need not check again.
+    keep = options.scheduler is None and not process.is_claimed()
     outcome = runner.run(
         problem,
         output,
@@ -29,9 +32,11 @@ def run(options: Namespace) -> int:
         scheduler=options.scheduler,
         progress=True,
         time_limit=options.time_limit,
+        keep=keep,
     )
     verdict, gaps = outcome.verdict, outcome.gaps
-    certificates_of(outcome, local=options.scheduler is None)
+    if keep:
+        certificates_of(outcome, local=True)
     if options.json:
         result = {"file": str(output), **verdict} if verdict else {"file": None, "verdict": None}
         say(json.dumps(result | {"gaps": [*map(asdict, gaps)], "remarks": outcome.remarks}))

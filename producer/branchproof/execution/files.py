@@ -24,15 +24,16 @@ def require_writable(path: Path) -> None:
         raise InputError(f"cannot write {path}: it is a loop of links") from None
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """Replace the file at `path`, or leave it as it was."""
+def write_atomically(path: Path, data: bytes, sync: bool = True) -> None:
+    """Replace the file at `path`, or leave it as it was; with `sync`, even if the power fails."""
     path = path.resolve()
     temporary = path.with_name(f".{path.name[:100]}.{os.getpid()}.part")
     try:
         with temporary.open("wb") as stream:
             stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
+            if sync:
+                stream.flush()
+                os.fsync(stream.fileno())
         temporary.replace(path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None

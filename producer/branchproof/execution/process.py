@@ -31,6 +31,11 @@ def claim() -> None:
         _claimed = True
 
 
+def is_claimed() -> bool:
+    """Whether this process ends with the command."""
+    return _claimed
+
+
 def may_fork() -> bool:
     """Whether the process is claimed, and Linux shows that it has no thread but this one.
 

@@ -94,7 +94,7 @@ def accept(
 
 def certificates_of(outcome: Outcome, local: bool) -> list[Accepted]:
     """Those of a run, the first one first. They are kept if the run was `local`."""
-    files = [outcome.data, *(data for data, _ in outcome.further)] if outcome.data else []
+    files = [outcome.data, *(bytes(data) for data, _ in outcome.further)] if outcome.data else []
     found = [Accepted(*pair) for pair in zip(files, outcome.checked, strict=True)]
     for accepted in reversed(found) if local else ():
         accepted.keep()

@@ -12,6 +12,7 @@ from typing import Any
 from ..execution.signals import uninterrupted
 from ..execution.tasks import Chain, Store, Task
 from ..execution.workers import run_task
+from .shelf import Shelf
 
 
 @dataclass(frozen=True)
@@ -29,11 +30,18 @@ class Agenda:
     """Each result is saved as it arrives, and no task is run twice.
 
     At most `width` tasks are with the executor at once. `deadline` is on the monotonic clock.
+    The bulk of each result goes to `shelf`.
     """
 
     def __init__(
-        self, executor: Executor | None, width: int, journal: Store, deadline: float | None = None
+        self,
+        executor: Executor | None,
+        width: int,
+        journal: Store,
+        deadline: float | None = None,
+        shelf: Shelf | None = None,
     ) -> None:
+        self._shelf = shelf or Shelf()
         self.executor, self.width, self.journal, self.deadline = executor, width, journal, deadline
         #: Gives up to so many tasks that may be asked for later, for workers that would be idle.
         self.foresee: Callable[[int], Iterable[Task]] = lambda _: ()
@@ -93,7 +101,7 @@ class Agenda:
 
     def _is_known(self, name: str) -> bool:
         if name not in self._results and (saved := self.journal.load(name)) is not None:
-            self._results[name] = saved
+            self._results[name] = self._shelf.lightened(saved)
         return name in self._results
 
     def _ask(self, chain: Chain, task: Task) -> None:
@@ -120,7 +128,7 @@ class Agenda:
 
     def _finish(self, name: str, result: Any) -> None:
         self.journal.save(name, result)
-        self._results[name] = result
+        result = self._results[name] = self._shelf.lightened(result)
         self._ready.extend((chain, result) for chain in self._waiting.pop(name, ()))
 
 

@@ -19,6 +19,7 @@ from ..proving.states import StateProof
 from ..stability.cells import Cover
 from ..tracing.continuation import Trace
 from ..tracing.vertices import Vertex
+from .shelf import Shelf
 
 #: All that an entry can hold besides plain data and arrays. Reading one never runs code.
 _TRACED = (Trace, Vertex, Wave)
@@ -67,6 +68,8 @@ class Journal:
         self.folder = folder
         self.context = _source_digest() if folder else b""
         self.reused = 0
+        #: Beside the output, as the system's temporary files may be held in memory.
+        self.shelf = Shelf(folder and folder.parent)
 
     def bind(self, data: bytes) -> None:
         """Make all later entries depend on these bytes."""
@@ -94,7 +97,10 @@ class Journal:
         if self.folder:
             self.folder.mkdir(exist_ok=True)
             body = _pack(result)
-            write_atomically(self.folder / self._name(task), self._seal(task, body) + body)
+            # The seal shows an entry that a power cut has damaged, so the disk is not waited for.
+            write_atomically(
+                self.folder / self._name(task), self._seal(task, body) + body, sync=False
+            )
 
     def discard(self) -> None:
         """Remove the journal, once its work is safely in a certificate."""

@@ -1,26 +1,16 @@
 """Sharing a diagram among several certificates, when one cannot hold it (docs/format.md)."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from ..proving.assembly import curves, records
 from ..proving.diagram import DiagramWork
 from ..tracing.gaps import Key
+from .shelf import size_of
 
 #: What one certificate may hold of MessagePack values and of bytes, less room for its model.
 MAX_VALUES, MAX_BYTES = 490_000, 2**28 - 2**22
 #: The values that a segment's pieces and their branches take, at most.
 PIECE_VALUES = 26
-
-
-def size_of(value: Any) -> tuple[int, int]:
-    """The number of values in a record, and a bound on its bytes."""
-    if isinstance(value, dict):
-        value = [*value, *value.values()]
-    if not isinstance(value, list | tuple):
-        return 1, 9 + (len(value) if isinstance(value, bytes | str) else 0)
-    sizes = [size_of(item) for item in value]
-    return 1 + sum(n for n, _ in sizes), 5 + sum(n for _, n in sizes)
 
 
 @dataclass

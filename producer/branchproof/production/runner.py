@@ -8,7 +8,6 @@ from ..execution.files import require_writable, write_atomically
 from ..execution.progress import Progress
 from ..execution.workers import available_cores, workers
 from ..model.problem import Problem
-from ..schema import first_fault
 from .agenda import TimeIsUp
 from .journal import Journal
 from .stages import Draft, Outcome, Workshop, confirm, produce
@@ -27,11 +26,13 @@ def run(
     scheduler: str | None = None,
     progress: bool | Progress = False,
     time_limit: float | None = None,
+    keep: bool = True,
 ) -> Outcome:
     """Prove a problem and, if anything is proved, write the certificate to `output`.
 
     After `time_limit` seconds, or at Ctrl-C, what is proved so far is checked and written. Such a
-    run resumes. A certificate with gaps moves the file that it replaces aside.
+    run resumes. A certificate with gaps moves the file that it replaces aside. Without `keep`, the
+    outcome has nothing in `checked`, which takes more memory than the certificates do.
     """
     if output is not None:
         require_writable(output)
@@ -45,7 +46,7 @@ def run(
         with workers(jobs, scheduler, preload=[__name__]) as executor:
             produce(made, replace(workshop, executor=executor))
             checking = True
-            outcome = confirm(made, executor, bars)
+            outcome = confirm(made, executor, bars, journal.shelf, keep)
     except (TimeIsUp, KeyboardInterrupt) as reason:
         interrupted = isinstance(reason, KeyboardInterrupt)
         if interrupted and (checking or output is None or not (made.diagram or made.states)):
@@ -54,15 +55,14 @@ def run(
         if interrupted:
             workshop.announce("checking what is proved so far; Ctrl-C again gives that up")
         with workers(jobs, scheduler) as executor:
-            outcome, stopped = replace(confirm(made, executor, bars), interrupted=interrupted), True
-    if outcome.data is not None and (fault := first_fault(outcome.data)):
-        raise RuntimeError(f"the certificate does not fit its schema: {fault}")
+            outcome = confirm(made, executor, bars, journal.shelf, keep)
+        outcome, stopped = replace(outcome, interrupted=interrupted), True
     if journal.reused:
         outcome.remarks.append(f"resumed: {journal.reused} steps were taken from an earlier run")
     if output is not None and outcome.data is not None:
         _write(output, outcome.data, outcome)
         for number, (data, _) in enumerate(outcome.further, 2):
-            _write(path := output.with_stem(f"{output.stem}.{number}"), data, outcome)
+            _write(path := output.with_stem(f"{output.stem}.{number}"), bytes(data), outcome)
             outcome.remarks.append(f"the diagram goes on in {path}, which is verified too")
     if not stopped:
         journal.discard()

@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import msgpack
-
 from ..errors import InputError
 from ..execution.tasks import Chain, Task
 from ..model.equations import Equations, expand
@@ -25,6 +23,7 @@ from ..stability.unproved import with_parameter
 from ..tracing.gaps import Break, Gap, Key, advised, branch_names, summarise
 from ..tracing.search import Search
 from .agenda import Agenda
+from .shelf import packed
 
 #: After so many refusals, the stability data that the checker has not yet passed are left out.
 REFUSALS = 6
@@ -77,7 +76,7 @@ def _fault(error: Exception) -> str:
 def _cover(equations: Equations, setting: Setting, record: Json, flanked: bool) -> Cover | str:
     """A segment's cells, or the fault in making them, which must not cost the segment."""
     try:
-        return cover_segment(equations, setting, record, flanked)
+        return cover_segment(equations, setting, dict(record), flanked)
     except Exception as error:
         return _fault(error)
 
@@ -121,8 +120,8 @@ class StabilityWork:
 
         def chain(name: Name, equations: Equations, setting: Setting, flanked: bool) -> Chain:
             record = self.hosts[name]
-            digest = hashlib.sha256(msgpack.packb([record, flanked])).hexdigest()
-            arguments = equations, setting, dict(record), flanked
+            digest = hashlib.sha256(packed([record, flanked])).hexdigest()
+            arguments = equations, setting, record.copy(), flanked
             cover = yield Task(f"stability {name} {digest}", _cover, arguments)
             if isinstance(cover, str):
                 self.left[name] = [(None, cover)]

@@ -28,6 +28,7 @@ from ..proving.diagram import DiagramWork
 from ..proving.limits import LimitProof, prove_limit
 from ..proving.setting import Setting
 from ..proving.states import StateProof, find_states, prove_state
+from ..schema import first_fault, outline
 from ..tracing.atlas import Atlas
 from ..tracing.continuation import UNEXPLAINED
 from ..tracing.gaps import Break, Gap, Key, advised, branch_names, place_of, summarise
@@ -36,8 +37,9 @@ from ..tracing.walk import Walk
 from .agenda import Agenda
 from .forecast import Forecast
 from .journal import Journal
-from .parts import size_of, split
+from .parts import split
 from .schedule import Prover, Tracer
+from .shelf import Shelf, Shelved, packed, size_of
 from .stability import StabilityWork, require_well_posed, turn_remarks
 from .versions import frame_record, measure_record, model_record, segment_record, version_for
 
@@ -60,11 +62,12 @@ class Outcome:
     verdict: dict[str, Any] | None
     gaps: list[Gap]
     remarks: list[str]
-    #: Further certificates with their verdicts, for what the first one cannot hold.
-    further: list[tuple[bytes, dict[str, Any]]] = field(default_factory=list)
+    #: Further certificates with their verdicts, for what the first one cannot hold. They are on
+    #: disk, and `bytes` fetches one.
+    further: list[tuple[Shelved, dict[str, Any]]] = field(default_factory=list)
     #: Whether Ctrl-C ended the work.
     interrupted: bool = False
-    #: What the checker proved of each certificate, the first one first.
+    #: What the checker proved of each certificate, the first one first, if that was kept.
     checked: list[branchcheck.Checked] = field(default_factory=list)
 
 
@@ -208,7 +211,7 @@ class Draft:
         }
         if not part and (limits := self.proved_limits()):
             content["limits"] = [{"state": names.index(x.state), **record} for x, record in limits]
-        return msgpack.packb(content) if diagram or states else None, keys, names
+        return packed(content) if diagram or states else None, keys, names
 
 
 def _rationals(values: Mapping[str, Fraction]) -> dict[str, str]:
@@ -238,7 +241,7 @@ class Workshop:
         self.journal.bind(repr(problem).encode())
         # One task more than there are cores, so that no worker waits for this process.
         width = self.cores + 1 if self.cores else CLUSTER_WIDTH
-        agenda = Agenda(self.executor, width, self.journal, self.deadline)
+        agenda = Agenda(self.executor, width, self.journal, self.deadline, self.journal.shelf)
         with self.progress.bar(stage, 1.0, "segments") as tick:
             yield agenda, Forecast(tick, self.announce, self.cores or available_cores())
 
@@ -336,22 +339,36 @@ def _produce_diagram(made: Draft, search: Search, agenda: Agenda, forecast: Fore
         work = prove(walk := walk.afresh())
 
 
-def confirm(made: Draft, executor: Executor | None, progress: Progress) -> Outcome:
-    """Have the checker verify a draft. A segment that it refuses becomes a gap."""
+def confirm(
+    made: Draft,
+    executor: Executor | None,
+    progress: Progress,
+    shelf: Shelf | None = None,
+    keep: bool = True,
+) -> Outcome:
+    """Have the checker verify a draft. A segment that it refuses becomes a gap.
+
+    Without `keep`, only one certificate at a time is in memory, and the others are on the `shelf`.
+    """
     made.divide()
-    parts = [_verified(made, k, executor, progress) for k in range(len(made.parts) or 1)]
-    if not (verified := [part for part in parts if part]):
+    shelf, verified, kept = shelf or Shelf(), [], []
+    for part in range(len(made.parts) or 1):
+        if found := _verified(made, part, executor, progress):
+            verified.append((shelf.put(found[0]), found[1].verdict()))
+            kept += [found[1]] * keep
+        del found
+    if not verified:
         return Outcome(None, None, made.gaps(), [])
-    (data, verdict), *further = ((data, checked.verdict()) for data, checked in verified)
+    (first, verdict), *further = verified
     gaps = made.gaps() + _undecided(made.problem, verdict)
     gaps += made.stability.unexplained(made.diagram, made.numbers(), verdict)
     return Outcome(
-        data,
+        bytes(first),
         verdict,
         gaps,
         _remarks(made) + turn_remarks(verdict),
         further,
-        checked=[x for _, x in verified],
+        checked=kept,
     )
 
 
@@ -363,9 +380,10 @@ def _verified(
         data, keys, names = made.certificate(part)
         if data is None:
             break
+        fault = executor and executor.submit(first_fault, outline(data))
         try:
             with progress.counter("checking") as report:
-                return data, branchcheck.check(
+                checked = branchcheck.check(
                     data, executor=executor, progress=report, allowance=None
                 )
         except Exception as failure:
@@ -394,6 +412,10 @@ def _verified(
                 made.refused[keys[index]] = made.diagram.stretch_at(keys[index], 1, cause)
             else:
                 made.states[names[index]] = StateProof(None, cause)
+        else:
+            if misfit := fault.result() if fault else first_fault(data):
+                raise RuntimeError(f"the certificate does not fit its schema: {misfit}")
+            return data, checked
     return None
 
 

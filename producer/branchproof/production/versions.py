@@ -99,7 +99,9 @@ def segment_record(record: Json, model: Model, version: int) -> Json:
     kappa = ((1 if model.pi else math.pi) / float(model.length)) ** 2
     tail = kappa * np.column_stack([np.pad(x, (0, rows - len(x))) for x in entries])
     quantum = 2.0 ** (np.frexp(np.abs(tail).max())[1] - 44)
-    return {key: value for key, value in record.items() if key != "form"} | {
+    older = record | {
         "curve": [table for (table,) in record["curve"]],
         "tail": encoding.table(np.rint(tail / quantum) * quantum),
     }
+    del older["form"]
+    return older

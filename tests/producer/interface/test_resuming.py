@@ -94,15 +94,16 @@ def test_a_dead_worker(running, command, starter, after_echo):
 def stopped(command, problem, monkeypatch):
     """A run on a disk that filled up after three files."""
     problem.with_suffix(".bcert").write_bytes(EARLIER)
-    room = [None] * 3
+    room, replace = [None] * 3, Path.replace
 
-    def fsync(descriptor):
+    def filling(path, target):
         if not room:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         room.pop()
+        return replace(path, target)
 
     with monkeypatch.context() as patch:
-        patch.setattr(os, "fsync", fsync)
+        patch.setattr(Path, "replace", filling)
         return command("prove", problem)
 
 

@@ -9,8 +9,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from branchproof import schema
-from branchproof.production import runner
-from branchproof.production.stages import Outcome
+from branchproof.production.stages import Draft
 from reference import ROOT
 
 
@@ -80,7 +79,9 @@ def test_inspect_is_quiet_about_a_file_that_fits(command, certificate):
 
 def test_a_certificate_that_does_not_fit_is_not_written(command, problem, proof, monkeypatch):
     data = msgpack.packb(msgpack.unpackb(proof.certificate) | {"title": b"bytes"})
-    monkeypatch.setattr(runner, "confirm", lambda *_: Outcome(data, proof.verdict, [], []))
+    assert schema.first_fault(schema.outline(data)) == schema.first_fault(data)
+    monkeypatch.setattr(Draft, "certificate", lambda *_: (data, [], []))
+    monkeypatch.setattr("branchcheck.check", lambda *_, **__: proof._accepted.checked)
     result = command("prove", problem)
     assert result.status == 3 and "does not fit its schema: title: " in result.err
     assert not problem.with_suffix(".bcert").exists()
