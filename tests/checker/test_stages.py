@@ -238,7 +238,7 @@ def test_the_high_columns_take_the_place_of_z(monkeypatch):
 def test_the_sizes_of_runs_and_tiles_change_only_the_rounding(monkeypatch):
     expected, columns = checked(CASES[1]), high_columns(CASES[1])
     monkeypatch.setattr(tail_stages, "STAGES_AT_ONCE", 2)
-    monkeypatch.setattr(tail_factors, "WORDS_AT_ONCE", 500)
+    monkeypatch.setattr("branchcheck.bounds.stacks.WORDS_AT_ONCE", 50)
     rows = rows_of(draft_of(CASES[1]))
     assert rows.keys() == expected.keys() and np.allclose(high_columns(CASES[1]), columns)
     assert all(np.allclose(rows[place], x, atol=2**-10) for place, x in expected.items())

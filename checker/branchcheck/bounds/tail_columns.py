@@ -11,7 +11,8 @@ from ..arithmetic.integers import Indices, Integers, positions, product, span
 from ..basis import decay, spread
 from ..basis.tails import sizes_from_above
 from ..segments import Matrix, Strip, Unpacked
-from .tail_factors import TOLERANCE, Factor, Jets, jets_of, rounded_factor, tiles
+from .stacks import Jets, jets_of, tiles
+from .tail_factors import TOLERANCE, Factor, rounded_factor
 
 
 def high_columns(segment: Unpacked, B: dict[int, Matrix]) -> Vector:

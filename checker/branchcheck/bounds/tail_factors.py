@@ -1,6 +1,6 @@
 """Lemma 113: a matrix of known series, rounded and shortened for a product with J or the K_l."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -8,17 +8,15 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from ..arithmetic import ZERO, Series
+from ..arithmetic import Series
 from ..arithmetic.balls import exponent
 from ..arithmetic.integers import BITS, Integers, product, stacked
 from ..arithmetic.rounding import rounded
-from ..basis import Norm
 from ..basis.weights import WEIGHT_BITS, mode_weights
-from ..segments import Matrix, Unpacked
+from ..segments import Matrix
 
 TOLERANCE = fmpq(1, 2**12)  # what one kind of factor may add to Z1, or to Y/r. Any is sound.
 MOST_LIMBS = 5  # of G'
-WORDS_AT_ONCE = 2**16  # in one limb of a product. Any number is sound.
 
 
 class Factor(NamedTuple):
@@ -87,40 +85,3 @@ def rounded_factor(G: Matrix, q: fmpq, tolerance: arb) -> RoundedFactor:
 def size_bits(x: Series) -> int:
     """Every coefficient is below 2 to this power. It only limits the size of G'."""
     return BITS * len(x.integers.carried().limbs) + exponent(arb(x.unit))
-
-
-def tiles(count: int, words: int) -> Iterator[slice]:
-    """So many items of so many words each, cut into parts that are held one at a time."""
-    length = max(1, WORDS_AT_ONCE // words)
-    for start in range(0, count, length):
-        yield slice(start, start + length)
-
-
-def weighted_columns(matrix: Matrix, rows: range, weights: dict[int, fmpq]) -> Matrix:
-    """Those rows, with the columns that have a weight, each times that weight."""
-    return [[times(matrix[e][j], weight) for j, weight in weights.items()] for e in rows]
-
-
-def times(x: Series, c: fmpq) -> Series:
-    return ZERO if x.is_zero() else Series(x.trimmed(), x.unit * c, x.odd)
-
-
-class Jets(NamedTuple):
-    """The jets of one order, of all the fields of one lift. They share W_z/w_j."""
-
-    order: int
-    norm: Norm
-    G: Matrix  # B_ez w_j, with a row for each field's equation
-
-
-def jets_of(segment: Unpacked, B: dict[int, Matrix]) -> list[Jets]:
-    """Every entry of B that is not 0 is in exactly one."""
-    fields, lifts = segment.system.unknowns.fields, segment.system.lifts
-    groups = []
-    for order, matrix in B.items():
-        used = [j for j in fields if not all(row[j].is_zero() for row in matrix)]
-        for lift in sorted({lifts[j] for j in used}):
-            weights = {j: segment.w[j] for j in used if lifts[j] == lift}
-            norm = segment.basis.norm(segment.q, lift, segment.knee)
-            groups.append(Jets(order, norm, weighted_columns(matrix, fields, weights)))
-    return groups

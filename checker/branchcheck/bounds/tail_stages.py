@@ -11,25 +11,17 @@ from itertools import groupby
 from flint import arb, arb_mat, fmpq, fmpz_mat
 
 from ..arithmetic import ZERO, Vector
-from ..arithmetic.convolution import ABSENT, convolved_rows, degree_factor
+from ..arithmetic.convolution import ABSENT
 from ..arithmetic.integers import Integers, indices, positions, product, span, where
 from ..basis import Kappa, decay, psi, psi_from
 from ..basis.tails import sizes_from_above
 from ..segments import Matrix, StagedTail, Unpacked
 from .expansion import Expansion
 from .nonlinear import Remainders
+from .stacks import Jets, by_degrees, jets_of, tiles, weighted_columns
 from .table import Rows
 from .tail_cells import Cell, cells_of
-from .tail_factors import (
-    TOLERANCE,
-    Factor,
-    Jets,
-    RoundedFactor,
-    jets_of,
-    rounded_factor,
-    tiles,
-    weighted_columns,
-)
+from .tail_factors import TOLERANCE, Factor, RoundedFactor, rounded_factor
 
 STAGES_AT_ONCE = 32  # any number is sound
 
@@ -188,7 +180,7 @@ class Run:
     def twice_product(self, G: Integers) -> Integers:
         """2 K_l G, for a G that is indexed [degree, e, ...]. It is indexed [degree, ..., row]."""
         depth = self.tail.degree + 1
-        shifted = degree_factor(G, depth, range(depth))  # indexed [degree, that of K, e, ...]
+        shifted = by_degrees(G, depth)  # indexed [degree, that of K, e, ...]
         shifted = shifted.transpose(0, *range(3, len(shifted.shape)), 1, 2)
         tall = shifted.reshape(-1, depth * self.size)
         return product(tall, self.K).reshape(*shifted.shape[:-2], -1)
@@ -224,8 +216,14 @@ class Run:
         width = factor.lost.shape[1]
         twice = self.twice_sums(factor, range(width))
         W = sizes_from_above(jets.norm, jets.order, 0, self.M + 1 + width)
-        eightfold = convolved_rows(twice.transpose(1, 0)[None], W.integers, self.modes)[0]
-        return self.picked(eightfold.transpose(1, 0), factor.unit * W.unit / 8)
+        sizes, k = W.integers[0], span(0, width)
+        c = span(self.modes.start, self.modes.stop)[:, None]
+        total = Integers.zeros(len(c), twice.shape[1])
+        for tile in tiles(width, len(c)):
+            reflected = where(k[tile] > 0, c + k[tile], ABSENT)
+            both = sizes.take(abs(c - k[tile]), axis=0) + sizes.at(reflected, axis=0)
+            total += product(both, twice[tile])
+        return self.picked(total, factor.unit * W.unit / 2)
 
     def slopes(self, constant: Factor, S: Vector) -> Vector:
         """The larger of E_i(t) + t S_i at both ends of each cell."""
@@ -238,7 +236,8 @@ class Run:
         at_first = at_end([x.first for x in self.cells])
         if self.modes.start < self.M:  # then each cell is one mode
             return at_first
-        return Vector(x.max(y) for x, y in at_first.paired(at_end([x.last for x in self.cells])))
+        at_last = at_end([x.last for x in self.cells])
+        return Vector(x.max(y) for x, y in zip(at_first, at_last, strict=True))
 
     def defects(self, constant: Factor, twice: Integers, modes: list[int | None]) -> Vector:
         """An upper bound of E_i(1/κ_n), for a mode n of each cell.

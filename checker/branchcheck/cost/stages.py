@@ -1,7 +1,8 @@
 """What a tail in stages adds to the cost of a segment. It does not depend on the ends."""
 
 from ..arithmetic.integers import Indices
-from ..bounds.tail_factors import MOST_LIMBS, WORDS_AT_ONCE
+from ..bounds.stacks import WORDS_AT_ONCE
+from ..bounds.tail_factors import MOST_LIMBS
 from ..bounds.tail_stages import STAGES_AT_ONCE
 from ..reading import Segment, Stages
 from ..segments.inverse import STRIP_HEIGHT
