@@ -244,6 +244,14 @@ def test_the_sizes_of_runs_and_tiles_change_only_the_rounding(monkeypatch):
     assert all(np.allclose(rows[place], x, atol=2**-10) for place, x in expected.items())
 
 
+def test_the_size_of_a_tile_changes_no_bound_of_the_ordinary_tail(monkeypatch):
+    random = np.random.default_rng(0)
+    draft = wide.random_draft(PROBLEMS["pair"], "plain", random, step=2, form="semilinear")
+    expected = rows_of(draft)
+    monkeypatch.setattr("branchcheck.bounds.stacks.WORDS_AT_ONCE", 1)
+    assert all(np.array_equal(x, expected[place]) for place, x in rows_of(draft).items())
+
+
 @pytest.mark.parametrize("M", range(3, 14))
 def test_every_mode_is_in_one_cell_of_its_stage(M):
     starts = (3, 4, 8, 11)
