@@ -11,6 +11,7 @@ import branchcheck
 import branchproof as bp
 from branchproof.production import stability
 from branchproof.production.agenda import Agenda
+from branchproof.stability import cells
 from reference import VALUES
 
 ALLEN_CAHN = {"u": "u_t = lap(u) + p*u - u^3"}
@@ -204,28 +205,30 @@ def exists(proof):
 def changing(monkeypatch, change):
     """Let `change` act on each segment's cover, with the segment's number in turn."""
     pieces()
-    cover_segment, calls = stability.cover_segment, []
+    cover_segment, calls = cells.cover_segment, []
 
     def changed(*arguments):
         calls.append(cover := cover_segment(*arguments))
         change(cover, len(calls) - 1)
         return cover
 
-    monkeypatch.setattr(stability, "cover_segment", changed)
+    monkeypatch.setattr(cells, "cover_segment", changed)
 
 
 def spoil(cell):
     cell["lines"][0]["shift"] = ["-1000", "-1000"]
 
 
-@pytest.mark.parametrize("name", ["cover_segment", "obstacle", "require_parabolic"])
+@pytest.mark.parametrize(
+    "name", ["cells.cover_segment", "linearisation.obstacle", "parabolic.require_parabolic"]
+)
 def test_a_fault_in_the_work_on_stability_keeps_the_branch(monkeypatch, name):
     pieces()
-    monkeypatch.setattr(stability, name, lambda *_: 1 / 0)
+    monkeypatch.setattr(f"branchproof.stability.{name}", lambda *_: 1 / 0)
     proof = small()
     assert exists(proof)
     faults = ["ZeroDivisionError" in gap and "report" in gap for gap in proof.gaps]
-    assert faults == [True] * (name != "require_parabolic")
+    assert faults == [True] * ("parabolic" not in name)
 
 
 def test_a_refused_cell_is_left_out_alone(monkeypatch):

@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     options = parser().parse_args(argv)
     try:
         # Each command is a module, so that it pays only for its own imports.
-        with process.loading():
+        with process.loading(numerical=options.command != "init"):
             command: Callable[..., int] = import_module(f"{__name__}.{options.command}").run
         return command(options)
     except (Exception, KeyboardInterrupt) as error:

@@ -1,8 +1,11 @@
 """What the command may do with its process, and a library may not do with its caller's."""
 
 import gc
+import importlib.util
 import os
 import sys
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -19,6 +22,8 @@ ENVIRONMENT = {
 }
 #: Cycles are sought once so many more containers are made than freed. Python's own is 700.
 YOUNG_OBJECTS = 20_000
+#: SciPy looks at every name in NumPy as it loads, which would load these too.
+UNUSED = ("f2py", "testing")
 
 _claimed = False
 
@@ -41,24 +46,47 @@ def may_fork() -> bool:
 
     Then no lock is held by a thread that a fork would leave behind, and none can start meanwhile.
     """
-    try:
-        return _claimed and sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1
-    except OSError:
+    if not _claimed or sys.platform != "linux":
         return False
+    for _ in range(100):
+        try:
+            if len(os.listdir("/proc/self/task")) == 1:
+                return True
+        except OSError:
+            break
+        if threading.active_count() > 1:
+            break
+        time.sleep(0.001)  # A thread that was joined takes a moment more to end.
+    return False
 
 
 @contextmanager
-def loading() -> Iterator[None]:
+def loading(numerical: bool = True) -> Iterator[None]:
     """In a claimed process, spare the garbage collector all that the block imports."""
     if not _claimed:
         yield
         return
     gc.disable()
     try:
+        if numerical:
+            _put_off(UNUSED)
         yield
     finally:
         settle()
         gc.enable()
+
+
+def _put_off(names: tuple[str, ...]) -> None:
+    """Let these parts of NumPy load only when something in them is used."""
+    import numpy
+
+    for name in names:
+        spec = None if name in vars(numpy) else importlib.util.find_spec(f"numpy.{name}")
+        if spec and spec.loader:
+            spec.loader = importlib.util.LazyLoader(spec.loader)
+            module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(module)
+            setattr(numpy, name, module)
 
 
 def settle() -> None:

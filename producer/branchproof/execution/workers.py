@@ -2,9 +2,10 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from importlib import import_module
 from typing import Any, TypeVar
 
 import numpy as np
@@ -52,11 +53,15 @@ def available_cores() -> int:
 
 @contextmanager
 def workers(
-    jobs: int | None, scheduler: str | None, preload: Sequence[str] = ()
+    jobs: int | None,
+    scheduler: str | None,
+    preload: Sequence[str] = (),
+    meanwhile: Sequence[str] = (),
 ) -> Iterator[Executor | None]:
     """An executor, or None for this process alone. Local workers import `preload` as they start.
 
     If `jobs` is left out and they cannot be forked, they start only once the work has lasted.
+    Once they have started, this process imports `meanwhile` on a thread, for a later set of forks.
 
     A result can depend on the number of BLAS threads. So where this process cannot be held to one,
     even a single job goes to a worker, which can.
@@ -74,7 +79,11 @@ def workers(
             def start() -> Executor:
                 from .pool import pool
 
-                return stack.enter_context(pool(count, preload))
+                executor = stack.enter_context(pool(count, preload))
+                loader = stack.enter_context(ThreadPoolExecutor(1))
+                for module in meanwhile:  # A failure arises again where the module is needed.
+                    loader.submit(import_module, module)
+                return executor
 
             if may_fork():
                 yield Deferred(start, run_task)

@@ -16,7 +16,7 @@ import branchcheck
 from ..errors import InputError
 from ..execution.progress import Progress
 from ..execution.workers import workers
-from ..production.stages import Outcome
+from ..production.stages import CHECKER, Outcome
 
 if TYPE_CHECKING:
     from .verified import Verified
@@ -26,7 +26,7 @@ Level = tuple[str, Fraction]
 #: How many certificates are kept. The one that was used longest ago goes first.
 KEPT = 8
 
-_kept: dict[str, branchcheck.Checked] = {}
+_kept: dict[str, "branchcheck.Checked"] = {}
 _lock = threading.Lock()
 
 
@@ -51,7 +51,7 @@ class Accepted:
     """Bytes whose proof holds. No question about them proves a segment again."""
 
     data: bytes
-    checked: branchcheck.Checked
+    checked: "branchcheck.Checked"
 
     def ask(self, at: Level | None = None, measure: str | None = None) -> "Verified":
         """With the states at a level, and in another measure than the file's."""
@@ -82,7 +82,7 @@ def accept(
     if (checked := _kept.get(hashlib.sha256(data).hexdigest())) is None:
         with (
             _question(at, measure),
-            workers(jobs, None) as pool,
+            workers(jobs, None, [CHECKER]) as pool,
             progress.counter("checking") as tell,
         ):
             checked = branchcheck.check(

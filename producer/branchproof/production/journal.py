@@ -16,7 +16,7 @@ from ..proving.junctions import Junction
 from ..proving.limits import LimitProof
 from ..proving.march import Position, Step
 from ..proving.states import StateProof
-from ..stability.cells import Cover
+from ..stability.cover import Cover
 from ..tracing.continuation import Trace
 from ..tracing.vertices import Vertex
 from .shelf import Shelf

@@ -1,16 +1,18 @@
 """One run of the producer, with its workers, its journal and its output file."""
 
 import time
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
 from ..execution.files import require_writable, write_atomically
+from ..execution.process import may_fork
 from ..execution.progress import Progress
 from ..execution.workers import available_cores, workers
 from ..model.problem import Problem
 from .agenda import TimeIsUp
 from .journal import Journal
-from .stages import Draft, Outcome, Workshop, confirm, produce
+from .stages import CHECKER, Draft, Outcome, Workshop, confirm, produce
 
 
 def journal_folder(output: Path) -> Path:
@@ -42,10 +44,16 @@ def run(
     cores = None if scheduler else jobs or available_cores()
     workshop, made = Workshop(None, journal, bars, cores, deadline), Draft(problem)
     checking = stopped = False
+    forking = scheduler is None and may_fork()
     try:
-        with workers(jobs, scheduler, preload=[__name__]) as executor:
+        with ExitStack() as stack:
+            meanwhile = [CHECKER] if forking else []
+            executor = stack.enter_context(workers(jobs, scheduler, [__name__], meanwhile))
             produce(made, replace(workshop, executor=executor))
             checking = True
+            if forking:  # New forks have the checker, which was loaded while the old ones worked.
+                stack.close()
+                executor = stack.enter_context(workers(jobs, None, [CHECKER]))
             outcome = confirm(made, executor, bars, journal.shelf, keep)
     except (TimeIsUp, KeyboardInterrupt) as reason:
         interrupted = isinstance(reason, KeyboardInterrupt)
@@ -54,7 +62,7 @@ def run(
         made.stop("the run was " + ("interrupted" if interrupted else "stopped by its time limit"))
         if interrupted:
             workshop.announce("checking what is proved so far; Ctrl-C again gives that up")
-        with workers(jobs, scheduler) as executor:
+        with workers(jobs, scheduler, [CHECKER]) as executor:
             outcome = confirm(made, executor, bars, journal.shelf, keep)
         outcome, stopped = replace(outcome, interrupted=interrupted), True
     if journal.reused:

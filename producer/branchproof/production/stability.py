@@ -1,4 +1,7 @@
-"""Stability in one run: a task for each proved segment, and the gaps that are left."""
+"""Stability in one run: a task for each proved segment, and the gaps that are left.
+
+The mathematics is imported where it is used, as a model with no time derivative needs none of it.
+"""
 
 import hashlib
 import re
@@ -15,11 +18,8 @@ from ..proving.assembly import curves, records
 from ..proving.diagram import DiagramWork
 from ..proving.setting import Setting
 from ..proving.states import StateProof, state_setting
-from ..stability.cells import Cover, cover_segment
+from ..stability.cover import Cover
 from ..stability.failures import TooNear
-from ..stability.linearisation import obstacle
-from ..stability.parabolic import require_parabolic
-from ..stability.unproved import with_parameter
 from ..tracing.gaps import Break, Gap, Key, advised, branch_names, summarise
 from ..tracing.search import Search
 from .agenda import Agenda
@@ -46,6 +46,9 @@ def require_well_posed(
     """
     if not any(problem.model.rates):
         return
+    from ..stability import cells  # noqa: F401  (now, so that forked workers have it)
+    from ..stability.unproved import with_parameter
+
     for state in problem.states:
         if not isinstance(u := found[state.name], str):
             equations = expand(problem.model, state.parameters, None)
@@ -61,6 +64,8 @@ def require_well_posed(
 
 
 def _require_parabolic(equations: Equations, x: Array, where: str, at: float | None = None) -> None:
+    from ..stability.parabolic import require_parabolic
+
     try:
         require_parabolic(equations, x, where, at)
     except InputError:
@@ -75,6 +80,8 @@ def _fault(error: Exception) -> str:
 
 def _cover(equations: Equations, setting: Setting, record: Json, flanked: bool) -> Cover | str:
     """A segment's cells, or the fault in making them, which must not cost the segment."""
+    from ..stability.cells import cover_segment
+
     try:
         return cover_segment(equations, setting, dict(record), flanked)
     except Exception as error:
@@ -144,6 +151,8 @@ class StabilityWork:
                 agenda.add(chain(key, equations, diagram.setting, key in flanked))
 
     def _admits(self, equations: Equations) -> bool:
+        from ..stability.linearisation import obstacle
+
         try:
             cause = obstacle(equations)
         except Exception as error:

@@ -49,6 +49,8 @@ REFUSALS = 5
 REPAIRS = 3
 #: How many tasks a cluster is given at once.
 CLUSTER_WIDTH = 256
+#: The module to import so that the checker is loaded.
+CHECKER = f"{__package__}.checker"
 
 #: Each state's coefficients, or why it was not found; and the diagram, if there is one.
 Traced = tuple[dict[str, Array | str], Atlas | None]
@@ -68,7 +70,7 @@ class Outcome:
     #: Whether Ctrl-C ended the work.
     interrupted: bool = False
     #: What the checker proved of each certificate, the first one first, if that was kept.
-    checked: list[branchcheck.Checked] = field(default_factory=list)
+    checked: list["branchcheck.Checked"] = field(default_factory=list)
 
 
 def explore(problem: Problem, progress: Progress | None = None) -> Traced:
@@ -374,7 +376,7 @@ def confirm(
 
 def _verified(
     made: Draft, part: int, executor: Executor | None, progress: Progress
-) -> tuple[bytes, branchcheck.Checked] | None:
+) -> tuple[bytes, "branchcheck.Checked"] | None:
     refusals = 0
     while True:
         data, keys, names = made.certificate(part)

@@ -16,6 +16,7 @@ from ..proving.bounds import Unproved
 from ..proving.setting import Setting
 from . import shifts
 from .balance import balance
+from .cover import Cover
 from .eigenvalues import eigenvalues, eigenvector, period_of
 from .failures import TooNear
 from .forms import Form, form_along, with_errors
@@ -40,16 +41,6 @@ RATE_RATIO = 50
 
 _GRID = np.linspace(-1, 1, 65)
 _UNDECIDED = (Undecidable, Unproved, TooManyModes, np.linalg.LinAlgError)
-
-
-@dataclass(frozen=True)
-class Cover:
-    """The records of a segment's cells; and each interval of λ that they leave, with the cause."""
-
-    cells: list[dict[str, Any]]
-    gaps: list[tuple[float, float, str]]
-    #: The interval of λ that each cell spans.
-    spans: list[tuple[float, float]] = field(default_factory=list)
 
 
 @dataclass

@@ -55,6 +55,19 @@ with workers(2, None) as executor:
     {meanwhile}
     print(*executor.submit(look).result())
 """
+COMMAND = """
+import os, sys
+from branchproof.cli import main
+
+def tell():
+    print("fork", len(os.listdir("/proc/self/task")), "branchcheck.verdict" in sys.modules)
+
+os.register_at_fork(before=tell)
+sys.argv[1:] = ["prove", "small.toml", "--jobs", "2"]
+assert main() == 0 and not {"sympy", "jsonschema", "branchproof.stability.cells"} & {*sys.modules}
+import numpy
+numpy.testing.assert_equal(1, 1)
+"""
 
 
 def run_script(text, folder):
@@ -86,6 +99,14 @@ def test_ctrl_c_does_not_reach_a_worker_that_is_still_loading(folder):
 def test_only_the_command_forks_and_only_with_one_thread(before, meanwhile, forked, folder):
     script = CLAIMED.format(before=before, meanwhile=meanwhile)
     assert run_script(script, folder) == (0, f"{forked} True\n", "")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_the_command_forks_to_prove_and_again_to_check(problem, proof, folder):
+    status, out, err = run_script(COMMAND, folder)
+    forks = [line for line in out.splitlines() if line.startswith("fork")]
+    assert (status, forks) == (0, ["fork 1 False"] * 2 + ["fork 1 True"] * 2), err
+    assert (folder / "small.bcert").read_bytes() == proof.certificate
 
 
 def test_busy_workers_and_cancelled_tasks_end_quietly(caplog):
