@@ -83,7 +83,8 @@ def pool(count: int, preload: Sequence[str] = ()) -> Iterator[Executor]:
                     launcher.submit(_launch, executor).result()
             yield executor
         finally:
-            executor.kill()
+            with uninterrupted(signal.SIGINT, signal.SIGTERM):
+                executor.kill()
 
 
 def _fork(executor: Executor, preload: Sequence[str]) -> None:

@@ -1,5 +1,6 @@
 """One run of the producer, with its workers, its journal and its output file."""
 
+import signal
 import time
 from contextlib import ExitStack
 from dataclasses import replace
@@ -8,6 +9,7 @@ from pathlib import Path
 from ..execution.files import require_writable, write_atomically
 from ..execution.process import may_fork
 from ..execution.progress import Progress
+from ..execution.signals import uninterrupted
 from ..execution.workers import available_cores, workers
 from ..model.problem import Problem
 from .agenda import TimeIsUp
@@ -52,8 +54,9 @@ def run(
             produce(made, replace(workshop, executor=executor))
             checking = True
             if forking:  # New forks have the checker, which was loaded while the old ones worked.
-                stack.close()
-                executor = stack.enter_context(workers(jobs, None, [CHECKER]))
+                with uninterrupted(signal.SIGINT):  # Raised in a finalizer, it would be lost.
+                    stack.close()
+                    executor = stack.enter_context(workers(jobs, None, [CHECKER]))
             outcome = confirm(made, executor, bars, journal.shelf, keep)
     except (TimeIsUp, KeyboardInterrupt) as reason:
         interrupted = isinstance(reason, KeyboardInterrupt)
