@@ -2,7 +2,6 @@
 
 import pickle
 from itertools import product
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -12,6 +11,7 @@ from hypothesis import strategies as st
 
 from branchcheck import Malformed
 from branchcheck.arithmetic import Series, constant, convolution, dot, prepare
+from branchcheck.arithmetic.rounding import on_grid
 from branchcheck.enclosures import Scalar, zeros
 from branchcheck.enclosures.positivity import exceeds
 from branchcheck.model.forms import in_form
@@ -23,25 +23,22 @@ prepare()
 
 @st.composite
 def series(draw):
-    step, modes = draw(st.integers(1, 3)), draw(st.integers(1, 7))
+    step, modes, shift = (draw(st.integers(1, most)) for most in (4, 9, 2))
     entry = st.sampled_from([0, 1, -1, 127, -128, 2**63 - 1, -(2**63)]) | st.integers()
     rows = draw(st.lists(st.lists(entry, min_size=modes, max_size=modes), min_size=1, max_size=4))
     unit = fmpq(draw(st.sampled_from([-6, 1, 2**70])), draw(st.sampled_from([1, 3, 2**50])))
-    return Series([[x * (n % step == 0) for n, x in enumerate(row)] for row in rows], unit)
+    kept = [0] if shift == 1 else [1, step - 1]  # the classes of its columns
+    rows = [[x * (n % step in kept) for n, x in enumerate(row)] for row in rows]
+    return Series(rows, unit, step=draw(st.sampled_from([1, 1, 2, 3])))
 
 
 def terms(x):
     return {(k, n): c * x.unit for k, row in enumerate(x.rows) for n, c in enumerate(row) if c}
 
 
-@pytest.mark.parametrize(
-    "sizes", [{"TERMS_AT_ONCE": 320}, {"MODES_AT_ONCE": 2, "TERMS_AT_ONCE": 4}, {"MANY_MODES": 1}]
-)
 @given(st.lists(st.tuples(series(), series()), max_size=3))
-def test_dot_is_the_convolution(sizes, pairs):
-    """By one product of matrices, by many small ones, and by long integers."""
-    with patch.multiple(convolution, **sizes):
-        found = terms(dot(pairs))
+def test_dot_is_the_convolution(pairs):
+    found = terms(dot(pairs))
     total = {}
     for x, y in pairs:
         for ((j, m), a), ((k, n), b) in product(terms(x).items(), terms(y).items()):
@@ -50,19 +47,15 @@ def test_dot_is_the_convolution(sizes, pairs):
     assert found == {key: c for key, c in total.items() if c != 0 and key[1] >= 0}
 
 
-@pytest.mark.parametrize(
-    "sizes", [{"TERMS_AT_ONCE": 320}, {"MODES_AT_ONCE": 2, "TERMS_AT_ONCE": 4}, {"MANY_MODES": 1}]
-)
 @pytest.mark.parametrize("odd", [(True, False), (False, True), (True, True)])
 @given(series(), series())
-def test_a_product_with_odd_series(sizes, odd, x, y):
+def test_a_product_with_odd_series(odd, x, y):
     """Mode ±n of an odd series is ±i times what is stored."""
     x, y = (
         Series([[c * (n > 0 or not own) for n, c in enumerate(row)] for row in z.rows], z.unit, own)
         for z, own in zip((x, y), odd)
     )
-    with patch.multiple(convolution, **sizes):
-        found = pickle.loads(pickle.dumps(x * y))
+    found = pickle.loads(pickle.dumps(x * y))
     total = {}
     for ((j, m), a), ((k, n), b) in product(terms(x).items(), terms(y).items()):
         for degree, left, right in product((j + k, abs(j - k)), {m, -m}, {n, -n}):
@@ -81,12 +74,29 @@ def test_parities_are_kept_and_not_mixed():
         Series([[1]], odd=True)
 
 
-@pytest.mark.parametrize("many_modes", [1, 96])
-def test_the_vectors_that_flints_polynomial_product_gets_wrong(monkeypatch, many_modes):
-    monkeypatch.setattr(convolution, "MANY_MODES", many_modes)
+def test_the_vectors_that_flints_polynomial_product_gets_wrong():
     a, b = 2**284 - 1, 1 - 2**285
     result = terms(dot([(Series([[a] * 64]), Series([[b] * 64]))]))
     assert result == {(0, n): a * b * (127 - n) for n in range(127)}
+
+
+@given(series(), series())
+def test_rows_are_convolved_as_series_are(x, y):
+    x, y = (Series(z.integers[:1]) for z in (x, y))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(convolution, "MODES_AT_ONCE", 3)
+        fourfold = convolution.convolved_rows(x.integers[:, None], y.integers, range(1, 60))
+    assert terms(Series(fourfold[:, 0], fmpq(1, 4))) == terms((x * y).from_mode(1))
+
+
+@given(series(), st.integers(-150, 60))
+def test_a_series_on_a_grid(x, bits):
+    unit, short = fmpq(2) ** -bits, on_grid(x, bits)
+    assert terms(short).keys() <= terms(x).keys()
+    assert all((c / unit).q == 1 for c in terms(short).values())
+    assert all(abs(c) < 3 * unit for c in terms(x - short).values())
+    kept = pickle.loads(pickle.dumps(x))
+    assert kept.rows == x.rows or x.is_zero()
 
 
 def test_derivative():

@@ -16,7 +16,8 @@ from numpy.polynomial.chebyshev import chebval
 from branchcheck.arithmetic import ONE, ZERO, Series, Vector, prepare
 from branchcheck.arithmetic.rounding import rounded
 from branchcheck.basis import Kappa, Norm, kappa_of, spread, tails
-from branchcheck.bounds import centres_of, products, row_bounds, scales
+from branchcheck.bounds import centres_of, products, row_bounds, scales, sharpness
+from branchcheck.bounds.expansion import expansion_at_centre
 from branchcheck.reading import ALL_MODES, Inverse, Model, read
 from branchcheck.segments import inverse, unpack
 from branchcheck.segments.coordinates import coordinates_of
@@ -81,6 +82,27 @@ def test_bounds_are_the_formulas(kind, seed):
     assert_equal_to_formulas(checker_rows(draft), expected, draft)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("bits", [-12, 15])
+def test_a_rounded_expansion_pays_for_what_it_drops(monkeypatch, kind, bits):
+    """Γ and Δ cover the change of f̄, B and C in X, whether little is left of them or nearly all."""
+    task = task_of(case(kind, 1)[1])
+    segment, kappa = unpack(task.equations, task.segment), kappa_of(task.model)
+    centres, tolerance = centres_of(segment, kappa), arb(2) ** -bits
+    exact = expansion_at_centre(segment, kappa, centres)
+    short = expansion_at_centre(segment, kappa, centres, sharpness.Tolerances(tolerance, tolerance))
+
+    def distance(x, y):
+        return max(float(c) * max(1, n) ** float(segment.q) for n, c in enumerate((x - y).bounds()))
+
+    for e in segment.system.unknowns.fields:
+        assert 0 < distance(exact.f[e], short.f[e]) <= short.from_g.Gamma[e] <= 2 * tolerance
+        pairs = zip(exact.B[0][e] + exact.C[e], short.B[0][e] + short.C[e], 2 * segment.w)
+        assert 0 < sum(distance(x, y) * float(w) for x, y, w in pairs) <= short.from_g.Delta[e]
+    monkeypatch.setattr(sharpness, "FEW_COEFFICIENTS", 0)
+    test_bounds_hold_against_the_definition(kind, 1, rounded=True)
+
+
 @pytest.mark.parametrize(("mode", "q"), [(1, "3"), (15, "3"), (16, "3"), (258, "5/2")])
 def test_the_last_row_is_past_every_mode(mode, q):
     """With mode 258, the rows also pass 512, where ψ_n changes its lemma."""
@@ -124,14 +146,15 @@ def direct(draft, s, V):
 
 
 @CASES
-def test_bounds_hold_against_the_definition(kind, seed):
+def test_bounds_hold_against_the_definition(kind, seed, rounded=False):
+    """What a rounded B leaves out is in Z2, even at the centre."""
     (_, draft), random = case(kind, seed), np.random.default_rng(seed)
     rows, places = checker_rows(draft), draft.system.places(FAR)
     last = max(n for _, n in rows)
     Y, Z1, *Z2 = np.array([rows[i, min(n, last)] for i, n in places]).T * (1 + 1e-9)
     Y += 1e-11 * np.array([max(n, 1) ** float(Fraction(draft.q)) for _, n in places])  # floats
     alternating, r, R = np.array([(-1) ** n for _, n in places]), 1 / 1000, 1 / 5
-    trials = [(0, 0, 0), (r, Z2[0], random.choice([-1, 1], len(Y)))]
+    trials = [(0, rounded * Z2[0], 0), (r, Z2[0], random.choice([-1, 1], len(Y)))]
     trials += [(R, Z2[1], x) for x in (1, -1, alternating, random.uniform(-1, 1, len(Y)))]
     for (rho, Z, signs), s in zip(trials, random.permutation([-1, 1, *random.uniform(-1, 1, 4)])):
         residual, image, slope = direct(draft, s, rho * signs)

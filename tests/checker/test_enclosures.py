@@ -12,6 +12,7 @@ from numpy.polynomial.chebyshev import chebder, chebval, chebvander
 from scipy.special import zeta
 
 from branchcheck.arithmetic import Series, prepare
+from branchcheck.arithmetic.integers import Integers
 from branchcheck.enclosures import (
     WHOLE,
     Enclosed,
@@ -28,11 +29,12 @@ from branchcheck.enclosures import (
     is_positive,
     marks,
     measure,
+    positivity,
     sign_on,
     signs,
     zeros,
 )
-from branchcheck.enclosures.positivity import cosines, exceeds
+from branchcheck.enclosures.positivity import COSINE_BITS, cosines, exceeds
 from branchcheck.reading import MeasureTerm
 from checker_support.effort import seeds
 
@@ -199,18 +201,18 @@ def test_positivity_is_true_and_sharp(seed):
 
 
 @pytest.mark.parametrize(
-    "rows", [[[0, 0, 3]], [[0], [0], [0], [5]], [[0, 1, 0], [2, 0, 0], [0, 0, -3]]]
+    "rows", [[[0, 1, 3]], [[0], [0], [0], [5]], [[0, 1, 0], [2, 0, 0], [0, 0, -3]]]
 )
 def test_positivity_takes_off_the_loss_of_lemma_25(monkeypatch, rows):
     """On a grid that shows only zeros, it is the loss on the last grid that decides."""
     c, grids, allowed = abs(np.array(rows)), [], 6
     c = c * np.where(np.arange(c.shape[1]), 2, 1)
 
-    def blind(steps, count, _):
+    def blind(steps, count):
         grids.append(steps)
         if len(grids) > allowed:
             raise InterruptedError
-        return cosines(1, count, 1) * 0
+        return Integers.zeros(1, count)
 
     def passes(margin):
         grids.clear()
@@ -227,8 +229,20 @@ def test_positivity_takes_off_the_loss_of_lemma_25(monkeypatch, rows):
 
 
 def test_the_grid_includes_its_edges():
-    expected = np.cos(np.outer(np.arange(5), np.arange(11)) * pi / 4) * ([1] + [3] * 10)
-    assert np.allclose([[float(x) for x in row] for row in cosines(4, 11, 3).tolist()], expected)
+    expected = np.cos(np.outer(np.arange(9), np.arange(21)) * pi / 8) * 2**COSINE_BITS
+    assert abs(np.array(cosines(8, 21).tolist()) - expected).max() < 0.6
+
+
+def test_positivity_takes_off_the_rounding_of_the_cosines(monkeypatch):
+    """With no binary place, the loss is the whole second derivative."""
+    monkeypatch.setattr(positivity, "COSINE_BITS", 0)
+    monkeypatch.setattr(positivity, "circle", positivity.circle.__wrapped__)
+    assert exceeds(Series([[41, 10]]), arb(0)) and not exceeds(Series([[39, 10]]), arb(0))
+
+
+def test_a_negative_unit_and_a_period_in_positivity():
+    wave = Series([[-21, 10]], -1, step=4000)
+    assert exceeds(wave, arb(0)) and not exceeds(-wave, arb(0)) and not exceeds(wave, arb(1))
 
 
 def test_positivity_is_strict_and_claims_nothing_past_its_budget():
@@ -368,14 +382,15 @@ def test_the_slope_of_a_derivative_has_the_noise_of_a_second_derivative():
 
 @pytest.mark.parametrize(
     ("rows", "last"),
-    [([[0], [1]], (2**13, 4)), ([[0, 1]], (1, 2**15)), ([[0] * 63 + [1]], (1, 2**12))],
+    [([[0], [1]], (2**13, 4)), ([[0, 1]], (1, 2**15)), ([[0] * 62 + [1, 1]], (1, 2**12))],
 )
 def test_the_grid_for_positivity_stops_at_its_budget(monkeypatch, rows, last):
     grids = []
+    monkeypatch.setattr(positivity, "COSINE_BITS", 200)
 
-    def blind(steps, count, _):
+    def blind(steps, count):
         grids.append(steps)
-        return cosines(1, count, 1) * 0
+        return Integers.zeros(1, count)
 
     monkeypatch.setattr("branchcheck.enclosures.positivity.cosines", blind)
     assert not exceeds(Series(rows), -arb(2**-99)) and tuple(grids[-2:]) == last

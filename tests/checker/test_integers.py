@@ -137,10 +137,40 @@ def test_long_numbers_and_back(seed):
     random = Random(seed)
     for _ in range(20):
         x = array(random, 5).carried()
-        slot = len(x.limbs) + 1
-        number = integers.as_number(x, slot)
-        assert number == sum(v * BASE ** (slot * i) for i, v in enumerate(value(x)))
-        assert same(integers.from_number(number, 5, slot), value(x))
+        size = 3 * len(x.limbs) + random.randint(0, 3)
+        number = integers.as_number(x, size)
+        assert number == sum(v * 256 ** (size * i) for i, v in enumerate(value(x)))
+        assert same(integers.from_number(number, 5, size), value(x))
+    for size in range(1, 24):  # the largest entries that can be read back
+        ends = [1 - 256**size // 2, 256**size // 2 - 1, 0, -1]
+        number = sum(v * 256 ** (size * i) for i, v in enumerate(ends))
+        assert value(integers.from_number(number, 4, size)).tolist() == ends
+    with pytest.raises(OverflowError):
+        integers.as_number(Integers.of([1]), 2)
+
+
+@SEEDS
+def test_sizes_and_sums_of_unequal_arrays(seed):
+    random = Random(seed)
+    for _ in range(40):
+        x, y = array(random, 2, 4), array(random, 3, 1)
+        assert x.ceiling() >= abs(value(x)).max() and x.mass() >= abs(value(x)).sum()
+        assert same(integers.summed([x, y, x]), 2 * value(x.padded(3, 4)) + value(y.padded(3, 4)))
+        expected = np.zeros((2, 12), object)
+        expected[:, 2::3], expected[:, :1] = value(x), value(y[:2])
+        assert same(integers.interleaved({2: x, 0: y[:2]}, 3, 12), expected)
+
+
+def test_a_row_with_few_large_entries_is_bounded_by_its_sum(monkeypatch):
+    monkeypatch.setattr(integers, "SMALL_PRODUCT", 0)
+    x, y = (
+        Integers.of([[1] * 99, [2**31, -(2**31)] + [0] * 97]),
+        Integers.of([[2**21], [-(2**21)]] * 49 + [[0]]),
+    )
+    found = integers.short_product(x, y)
+    assert found.tolist() == [[0], [2**53]] and found.bound == 2**53
+    with pytest.raises(OverflowError):
+        integers.short_product(x + Integers.of([[1] * 99] * 2), y)
 
 
 def test_what_would_be_wrong_is_refused():
@@ -162,10 +192,13 @@ def test_positions_that_do_not_exist_hold_zero():
     assert integers.positions(~near).tolist() == [0, 6]
 
 
-def test_upper_ends_are_exact():
+def test_upper_ends_are_rounded_up():
     balls = [arb(0), arb(1, 0.5), arb(1) / 3, arb(2) ** -300, arb(-5)]
     ends = Vector(balls).upper_ends()
     found = [x * fmpq(2) ** ends.exponent for (x,) in ends.integers.tolist()]
     assert found == [x.upper().fmpq() for x in balls]
+    thirds = Vector([arb(1) / 3, arb(-1) / 3]).upper_ends(indices([5, 0]))
+    for (x,), exact in zip(thirds.integers.tolist(), [fmpq(32, 3), fmpq(-1, 3)]):
+        assert 0 < x * fmpq(2) ** thirds.exponent - exact < fmpq(1, 2**40)
     with pytest.raises(ValueError):
         Vector([arb("nan")]).upper_ends()

@@ -70,8 +70,8 @@ def prepared(file):
 
 
 def test_a_carry_can_reach_its_bound():
-    x = Integers(np.array([[1 - 2 * BASE], [-BASE // 2]]), 2 * BASE - 1).carried()
-    assert abs(x.limbs).max() == x.bound == BASE // 2 + 2
+    x = Integers(np.array([[-2 * BASE], [2 - BASE // 2]]), 2 * BASE).carried()
+    assert abs(x.limbs).max() == x.bound == BASE // 2
 
 
 def test_the_bound_of_a_product_counts_the_limbs_that_meet():
@@ -85,13 +85,11 @@ def test_the_checksum_sees_errors_that_cancel_in_a_row():
     assert not integers.checksum_agrees(one, one, one + np.array([[1, -1], [0, 0]]))
 
 
-def test_a_digit_of_a_long_product_has_room_for_all_its_terms(monkeypatch):
-    """The factors have 2^20 entries of one limb, and are not multiplied."""
-    x, slots = SimpleNamespace(shape=(2**13, 2**7), limbs=[0], padded=lambda *_: None), []
-    monkeypatch.setattr(convolution, "as_number", lambda _, slot: slots.append(slot) or 0)
-    monkeypatch.setattr(convolution, "from_number", lambda _, count, __: np.zeros(count, bool))
-    convolution.plain_convolution(x, x)
-    assert BASE ** min(slots) > 4 * 2**20 * BASE**2
+def test_a_digit_of_a_long_product_has_room_for_all_its_terms():
+    """The middle entry nearly attains the bound, at each number of bits."""
+    for bits in range(10, 50):
+        x = Integers.of([[2**bits - 2] * 16] * 16)
+        assert convolution.plain_convolution(x, -x).tolist()[15][15] == -256 * (2**bits - 2) ** 2
 
 
 def test_the_delta_of_kappa_is_relative():

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 from flint import arb, fmpq
 
-from branchcheck.arithmetic import ONE, ZERO, Series, combination, convolution, prepare
+from branchcheck.arithmetic import ONE, ZERO, Series, combination, prepare
 from branchcheck.basis import Extent, kappa_of, nu
 from branchcheck.bounds import centres_of, substitution
 from branchcheck.bounds.substitution import Rounding, Substitution
@@ -86,13 +86,15 @@ def test_the_gain_of_a_pair_in_a_condition_pays_for_its_own_rounding():
 
 @pytest.mark.parametrize(("x_odd", "y_odd"), [(False, False), (False, True), (True, True)])
 @pytest.mark.parametrize("step", [1, 3])
-def test_deep_series_of_nearly_all_ones_as_long_integers(step, x_odd, y_odd, monkeypatch):
+def test_deep_series_of_nearly_all_ones_as_long_integers(step, x_odd, y_odd):
     def series(entry, odd):
         row = [entry if n % step == 0 and (n or not odd) else 0 for n in range(12 * step + 1)]
         return Series([row] * 64, odd=odd)
 
     x, y = series(2**284 - 1, x_odd), series(1 - 2**285, y_odd)
-    assert convolution.is_long(64, 13, len(x.integers.limbs))
-    as_integers = x * y
-    monkeypatch.setattr(convolution, "MANY_LIMBS", 10**9)
-    assert (as_integers - x * y).is_zero() and not as_integers.is_zero()
+    by_modes = [x.mode(n) * (y * constant_wave(n, x_odd)) for n in x.support]
+    assert (x * y - combination((1, z) for z in by_modes)).is_zero() and not (x * y).is_zero()
+
+
+def constant_wave(n, odd):
+    return Series([[0] * n + [1]], odd=odd)

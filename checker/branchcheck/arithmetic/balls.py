@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import add, mul, truediv
 
 from flint import __version__, arb, ctx
 
 from .integers import Indices, Integers
 
 PRECISION = 160  # bits. It decides sharpness only, never soundness.
+END_BITS = 40  # that are kept of the smallest upper end of a vector. Likewise.
 
 
 def prepare() -> None:
@@ -40,27 +42,40 @@ class Vector:
         return iter(self.entries)
 
     def __add__(self, other: "Vector | arb") -> "Vector":
-        return Vector([x + y for x, y in self.paired(other)])
+        return Vector(map(add, self.entries, self.partners(other)))
 
     def __mul__(self, other: "Vector | arb") -> "Vector":
-        return Vector([x * y for x, y in self.paired(other)])
+        return Vector(map(mul, self.entries, self.partners(other)))
 
     def __truediv__(self, other: "Vector | arb") -> "Vector":
-        return Vector([x / y for x, y in self.paired(other)])
+        return Vector(map(truediv, self.entries, self.partners(other)))
 
-    def paired(self, other: "Vector | arb") -> Iterator[tuple[arb, arb]]:
+    def partners(self, other: "Vector | arb") -> list[arb]:
         others = other.entries if isinstance(other, Vector) else [other] * len(self)
-        return zip(self.entries, others, strict=True)
+        if len(others) != len(self.entries):
+            raise ValueError("the lengths of two vectors differ")
+        return others
 
     def sum(self) -> arb:
         return sum(self.entries, arb(0))
 
-    def upper_ends(self) -> Dyadics:
-        """The upper end of each ball, exactly. It raises ValueError if one is not finite."""
+    def is_zero(self) -> bool:
+        return all(map(arb.is_zero, self.entries))
+
+    def upper_ends(self, shifts: Indices | None = None) -> Dyadics:
+        """Numbers at or just above each ball, times 2^shifts. All must be finite (ValueError)."""
         ends = [x.upper().man_exp() for x in self.entries]
-        least = min((int(power) for mantissa, power in ends if mantissa), default=0)
-        column = [[int(mantissa) << max(0, int(power) - least)] for mantissa, power in ends]
-        return Dyadics(Integers.of(column).carried(), least)
+        mantissas = [int(mantissa) for mantissa, _ in ends]
+        powers = [int(power) for _, power in ends]
+        if shifts is not None:
+            powers = list(map(add, powers, shifts.tolist()))
+        sizes = [x.bit_length() + power for x, power in zip(mantissas, powers, strict=True) if x]
+        least = min(sizes, default=0) - END_BITS
+        column = [
+            x << (power - least) if power >= least else -(-x >> (least - power))
+            for x, power in zip(mantissas, powers, strict=True)
+        ]
+        return Dyadics(Integers.of(column)[:, None].carried(), least)
 
 
 def exponent(x: arb) -> int:

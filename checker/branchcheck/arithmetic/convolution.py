@@ -1,23 +1,31 @@
-"""Products of Chebyshev series as products of integer matrices (Lemma 29).
+"""Products of Chebyshev series, as products of integers or of integer matrices (Lemma 29).
 
 FLINT's own product of polynomials is never used: it has returned wrong signs.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from math import gcd
 
 from flint import fmpz
 
-from .integers import BITS, Indices, Integers, as_number, from_number, joined, product, span, where
+from .integers import (
+    BITS,
+    Indices,
+    Integers,
+    as_number,
+    from_number,
+    interleaved,
+    joined,
+    positions,
+    product,
+    span,
+    summed,
+    where,
+)
 
 ABSENT = -1  # a position at which every array is 0
-# How much of a sum one product of matrices takes. Any choice is sound.
-MODES_AT_ONCE = 80
-TERMS_AT_ONCE = 320
-# Past either of these, one product of long integers is quicker than products of matrices.
-MANY_MODES = 96
-MANY_LIMBS = 10_000  # in all the degrees and modes of a factor
+MODES_AT_ONCE = 64  # how much of a sum one product of matrices takes. Any choice is sound.
 
 
 @dataclass(frozen=True)
@@ -31,64 +39,37 @@ class Parities:
 EVEN = Parities()
 
 
-def convolution(x: Integers, y: Integers, step: int, parities: Parities = EVEN) -> Integers:
-    """Four times the product of two series, each indexed [degree, mode].
-
-    Both are 0 at the modes that are not multiples of `step`.
-    """
-    if x.shape[1] > y.shape[1]:  # it is quicker to sum over the fewer modes
+def convolution(x: Integers, y: Integers, parities: Parities = EVEN) -> Integers:
+    """Four times the product of two series, each indexed [degree, mode]."""
+    if x.shape[1] < y.shape[1]:  # it is quicker to mirror the fewer modes
         x, y, parities = y, x, Parities(parities.y_odd, parities.x_odd)
-    if x.shape[1] == 1:  # then Y is twice y itself
-        X = degree_factor(x + x, y.shape[0], range(y.shape[0]))
-        return product(X[:, :, 0], y)
-    modes = range(0, x.shape[1] + y.shape[1] - 1, step)
-    x, y = x[:, ::step], y[:, ::step]
-    if is_long(min(x.shape[0], y.shape[0]), x.shape[1], min(len(x.limbs), len(y.limbs))):
-        result = long_convolution(x, y, parities)
-    else:
-        result = convolved_rows(x[:, None], y, range(len(modes)), parities)[:, 0]
-    if step == 1:
-        return result
-    n = span(0, modes.stop)
-    return result.at(where(n % step == 0, n // step, ABSENT), axis=1)
+    return times_scalar(x, y[:, 0]) if y.shape[1] == 1 else long_convolution(x, y, parities)
 
 
-def is_long(depth: int, modes: int, limbs: int) -> bool:
-    """Whether factors of at least these sizes are multiplied as long integers."""
-    return modes > MANY_MODES or depth * modes * limbs > MANY_LIMBS
+def times_scalar(x: Integers, y: Integers) -> Integers:
+    """4 x y by the first form of Lemma 29, where y is indexed by the degree alone."""
+    return product(degree_factor(y + y, x.shape[0], range(x.shape[0])), x)
 
 
-def convolved_rows(x: Integers, y: Integers, modes: range, parities: Parities = EVEN) -> Integers:
-    """Those modes of 4 x_i ∗ y, for each i. x and the result are indexed [degree, i, mode]."""
-    x_depth, count, x_modes = x.shape
-    y_depth, y_modes = y.shape
-    depth = x_depth + y_depth - 1
-    x_hat = both_signs(x)
-    total = Integers.zeros(depth * count, len(modes))
-    for k in runs(range(x_modes), MODES_AT_ONCE):
-        # For any other n, y has no mode |n − k| or n + k.
-        n = range(max(modes.start, k.start - y_modes + 1), min(modes.stop, k.stop + y_modes - 1))
-        if n:
-            part = partial_sum(x_hat[:, :, k.start : k.stop].carried(), y, k, n, parities)
-            total += part.at(span(modes.start, modes.stop) - n.start, axis=1)
-    return total.reshape(depth, count, len(modes))
+def convolved_rows(x: Integers, y: Integers, modes: range) -> Integers:
+    """Those modes of 4 x_i ∗ y for each i, by the first form of Lemma 29. All are even and of
+    degree 0. x and the result are indexed [0, i, mode].
+    """
+    if x.shape[0] != 1 or y.shape[0] != 1:
+        raise ValueError("a factor depends on s")
+    twice_x_hat = both_signs(x + x)[0]
+    n = span(modes.start, modes.stop)
+    total = Integers.zeros(x.shape[1], len(n))
+    for start in range(0, x.shape[2], MODES_AT_ONCE):
+        X = twice_x_hat[:, start : start + MODES_AT_ONCE]
+        k = span(start, start + X.shape[1])[:, None]
+        total += product(X, y[0].at(abs(n - k), axis=0) + y[0].at(n + k, axis=0))
+    return total[None]
 
 
-def partial_sum(x: Integers, y: Integers, k: range, n: range, parities: Parities) -> Integers:
-    """The sum of Lemma 29 over these k, for which x is given. It is indexed [(t, i), n]."""
-    rows = (x.shape[0] + y.shape[0] - 1) * x.shape[1]
-    total = Integers.zeros(rows, len(n))
-    for d in runs(range(y.shape[0]), TERMS_AT_ONCE // len(k)):
-        terms = len(d) * len(k)
-        X = degree_factor(x, y.shape[0], d).transpose(0, 2, 1, 3)
-        Y = mode_factor(y[d.start : d.stop].carried(), k, n, parities)
-        total += product(X.reshape(rows, terms), Y.reshape(terms, len(n)))
-    return total
-
-
-def runs(whole: range, length: int) -> Iterator[range]:
-    for start in range(0, len(whole), length):
-        yield whole[start : start + length]
+def both_signs(x: Integers) -> Integers:
+    """Each mode k ≥ 1 doubled, as it stands for k and −k."""
+    return x * Integers.of([1] + [2] * (x.shape[-1] - 1))
 
 
 def degree_factor(x: Integers, y_depth: int, d: range) -> Integers:
@@ -96,7 +77,7 @@ def degree_factor(x: Integers, y_depth: int, d: range) -> Integers:
     return x.at(degree_terms(x.shape[0], y_depth)[:, :, d.start : d.stop], axis=0).sum()
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def degree_terms(x_depth: int, y_depth: int) -> Indices:
     """For each t and d, the three degrees j with j + d = t or |j − d| = t."""
     t = span(0, x_depth + y_depth - 1)[None, :, None]
@@ -104,52 +85,44 @@ def degree_terms(x_depth: int, y_depth: int) -> Indices:
     return joined([t - d, t + d, where(t > 0, d - t, ABSENT)])
 
 
-def mode_factor(y: Integers, k: range, n: range, parities: Parities) -> Integers:
-    """The Y of Lemma 29, indexed [d, k, n]: y_{n − k} ± y_{n + k}, with − for an odd x."""
-    differences = span(n[0] - k[-1], n[-1] - k[0] + 1)
-    sums = span(n[0] + k[0], n[-1] + k[-1] + 1)
-    at_differences = at_any_sign(y, differences, parities.y_odd).windows(len(n))[:, ::-1]
-    at_sums = y.at(sums, axis=1).windows(len(n))
-    return at_differences - at_sums if parities.x_odd else at_differences + at_sums
-
-
-def at_any_sign(y: Integers, n: Indices, odd: bool) -> Integers:
-    """The modes n of y, where n may be negative."""
-    values = y.at(abs(n), axis=1)
-    return values * Integers.of(where(n < 0, -1, 1)) if odd else values
-
-
-def long_convolution(x: Integers, y: Integers, parities: Parities = EVEN) -> Integers:
-    """4 x ∗ y from the P of Lemma 29, whose entries are the digits of one product of integers."""
-    x_depth, x_modes = x.shape
+def long_convolution(x: Integers, y: Integers, parities: Parities) -> Integers:
+    """4 x ∗ y from the P of Lemma 29."""
     y_depth, y_modes = y.shape
     d = span(1 - y_depth, y_depth)
     n = span(1 - y_modes, y_modes)
-    x_hat = both_signs(x).carried()
-    y_hat = at_any_sign(y.take(abs(d), axis=0), n, parities.y_odd)
-    y_hat *= Integers.of(where(d == 0, 2, 1)[:, None])
-    P = plain_convolution(x_hat, y_hat.carried())
-    t = span(0, x_depth + y_depth - 1)
-    n = span(0, x_modes + y_modes - 1)
-    forward, backward = P.at(y_modes - 1 + n, axis=1), P.at(y_modes - 1 - n, axis=1)
-    P = forward + backward if parities.x_odd == parities.y_odd else forward - backward
-    return P.at(y_depth - 1 + t, axis=0) + P.at(where(t > 0, y_depth - 1 - t, ABSENT), axis=0)
+    factors = where(d == 0, 2, 1)[:, None] * where(n < 0, -1 if parities.y_odd else 1, 1)
+    y_hat = y.take(abs(d), axis=0).take(abs(n), axis=1) * Integers.of(factors)
+    P = sparse_convolution(both_signs(x), y_hat)  # t = n = 0 is at [y_depth − 1, y_modes − 1]
+    forward, backward = P[:, y_modes - 1 :], P[:, y_modes - 1 :: -1]
+    P = summed([forward, backward if parities.x_odd == parities.y_odd else -backward])
+    above_zero = Integers.of(span(0, y_depth)[:, None] > 0)
+    return summed([P[y_depth - 1 :], P[y_depth - 1 :: -1] * above_zero])
+
+
+def sparse_convolution(x: Integers, y: Integers) -> Integers:
+    """`plain_convolution`, class by class if the columns of one factor have a period p."""
+    x_columns, y_columns = (positions(z.used(axis=1)).tolist() for z in (x, y))
+    if gcd(*x_columns) < gcd(*y_columns):
+        x, y, x_columns, y_columns = y, x, y_columns, x_columns
+    p = max(1, gcd(*x_columns))
+    classes = {n % p for n in y_columns}
+    if not 0 < len(classes) < p:  # no class can be left out
+        return plain_convolution(x, y)
+    parts = {c: plain_convolution(x[:, ::p], y[:, c::p]) for c in classes}
+    return interleaved(parts, p, x.shape[1] + y.shape[1] - 1)
 
 
 def plain_convolution(x: Integers, y: Integers) -> Integers:
-    """Entry (a, b) is Σ x_jk y_{a−j,b−k}. The limbs of x and y must have been carried."""
+    """Entry (a, b) is Σ x_jk y_{a−j,b−k}. The entries are the digits of one product of integers."""
+    x, y = x.carried(), y.carried()
     rows = x.shape[0] + y.shape[0] - 1
     columns = x.shape[1] + y.shape[1] - 1
-    terms = x.shape[0] * x.shape[1]
-    slot = len(x.limbs) + len(y.limbs) + (4 * terms).bit_length() // BITS + 1
-    first = fmpz(as_number(x.padded(x.shape[0], columns), slot))
-    second = fmpz(as_number(y.padded(y.shape[0], columns), slot))
-    return from_number(int(first * second), rows * columns, slot).reshape(rows, columns)
-
-
-def both_signs(x: Integers) -> Integers:
-    """Each mode k ≥ 1 doubled, as it stands for k and −k."""
-    return x * Integers.of([1] + [2] * (x.shape[-1] - 1))
+    largest = min(x.mass() * y.ceiling(), x.ceiling() * y.mass())  # of an entry of the result
+    size = max(largest.bit_length(), BITS * len(x.limbs), BITS * len(y.limbs)) // 8 + 1
+    first = fmpz(as_number(x.padded(rows, x.shape[1]).transpose(1, 0), size))
+    second = fmpz(as_number(y.padded(rows, y.shape[1]).transpose(1, 0), size))
+    digits = from_number(int(first * second), columns * rows, size)
+    return digits.reshape(columns, rows).transpose(1, 0)
 
 
 def matrix_product(P: Integers, G: Integers) -> Integers:

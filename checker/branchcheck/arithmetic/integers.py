@@ -5,7 +5,7 @@ every operation states the bound of its result, and no array exists whose bound 
 """
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
@@ -23,6 +23,10 @@ LIMIT = 2**62  # of a limb
 FLOAT_LIMIT = 2**53  # every integer up to this is a 64-bit float
 SMALL_PRODUCT = 2**15  # multiplications, below which BLAS saves no time
 
+# glibc hands freed memory back to the system, only to ask for it again, until it has once freed a
+# block as large as this.
+np.empty(2**24, np.uint8)
+
 
 def indices(values: Iterable[int]) -> Indices:
     return np.fromiter(values, np.int64)
@@ -34,7 +38,7 @@ def span(start: int, stop: int, step: int = 1) -> Indices:
 
 def positions(mask: Mask) -> Indices:
     """Where the mask is true, in ascending order."""
-    return np.flatnonzero(mask)
+    return mask.nonzero()[0]
 
 
 def where(mask: Mask, chosen: Indices | int, otherwise: Indices | int) -> Indices:
@@ -69,28 +73,33 @@ class Integers:
     It is never changed, so arrays may share their limbs.
     """
 
-    __slots__ = ("bound", "limbs")
+    __slots__ = ("bound", "limbs", "shape")
 
     def __init__(self, limbs: Words, bound: int) -> None:
         if bound > LIMIT:
             raise OverflowError("a limb may have left the range of 64 bits")
         self.limbs = limbs
         self.bound = bound
+        self.shape: tuple[int, ...] = limbs.shape[1:]
 
     @staticmethod
     def of(values: Any) -> "Integers":
         """From a Python integer, from nested lists of them, or from indices or a mask."""
         if isinstance(values, int) and abs(values) <= LIMIT:
             return Integers(np.array([values], np.int64), abs(values))
+        if isinstance(values, int):
+            count = values.bit_length() // BITS
+            low = [(values >> BITS * place) & (BASE - 1) for place in range(count)]
+            return Integers(np.array([*low, values >> BITS * count], np.int64), BASE)
         try:
             return from_words(np.array(values, np.int64))
         except OverflowError:
-            rest = np.array(values, object)[None]
-        limbs = []
-        for _ in range(height(rest).bit_length() // BITS):
-            limbs.append(rest & (BASE - 1))
-            rest = rest >> BITS
-        return Integers(np.concatenate([*limbs, rest]).astype(np.int64), BASE)
+            long = np.array(values, object)
+        count = height(long).bit_length() // BITS + 1
+        size = BITS * count // 8 + 1
+        data = b"".join([abs(x).to_bytes(size, "little") for x in long.flat])
+        digits = digits_of(data, size, count).reshape(count, *long.shape)
+        return Integers(np.where(long < 0, -digits, digits), BASE)
 
     @staticmethod
     def from_bytes(data: bytes) -> "Integers":
@@ -114,16 +123,17 @@ class Integers:
     def tolist(self) -> Any:
         """As nested lists of Python integers."""
         limbs = self.merged().limbs
-        total = limbs[-1:]
-        for limb in limbs[-2::-1]:
-            total = (total.astype(object, copy=False) << BITS) + limb
+        if len(limbs) == 1:
+            return limbs[0].tolist()
+        limbs = self.carried().limbs
+        pairs = limbs[0::2].copy()  # two limbs in a word
+        pairs[: len(limbs) // 2] += limbs[1::2] << BITS
+        total = pairs[-1:].astype(object)
+        for pair in pairs[-2::-1]:
+            total = (total << 2 * BITS) + pair
         return total.tolist()[0]
 
     # Moving entries about.
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.limbs.shape[1:]
 
     def __getitem__(self, index: Any) -> "Integers":
         """By integers, slices and None."""
@@ -148,13 +158,6 @@ class Integers:
         exists = (index >= 0) & (index < size)
         return self.padded(*shape).take(np.where(exists, index, size), axis)
 
-    def windows(self, length: int) -> "Integers":
-        """With one more axis: entry [..., i, j] is the entry [..., i + j], for j < length."""
-        limbs = np.ascontiguousarray(self.limbs)
-        shape = (*limbs.shape[:-1], limbs.shape[-1] - length + 1, length)
-        view = np.ndarray(shape, np.int64, limbs, strides=(*limbs.strides, limbs.itemsize))
-        return Integers(view, self.bound)
-
     def padded(self, *shape: int) -> "Integers":
         """Extended by zeros to a shape that is at least as large."""
         if shape == self.shape:
@@ -167,14 +170,23 @@ class Integers:
 
     def carried(self) -> "Integers":
         """With every limb below NARROW in absolute value, and no leading limb that is all 0."""
-        limbs = self.limbs
-        bound = self.bound if self.bound < NARROW else height(limbs)
-        while bound >= NARROW:
-            limbs = carried_once(limbs)
-            bound = BASE // 2 + bound // BASE + 1
+        limbs, bound = self.limbs, self.bound
+        if bound >= NARROW:
+            limbs, bound = with_carries(limbs, bound), BASE // 2
         while len(limbs) > 1 and not np.count_nonzero(limbs[-1]):
             limbs = limbs[:-1]
-        return Integers(limbs, bound)
+        return self if limbs is self.limbs else Integers(limbs, bound)
+
+    def ceiling(self) -> int:
+        """A number that no entry passes in absolute value."""
+        x = self.carried()
+        return (height(x.limbs[-1]) + 1) << BITS * (len(x.limbs) - 1)
+
+    def mass(self) -> int:
+        """A number that the sum of the absolute values does not pass."""
+        x = self.carried()
+        last = Integers(np.abs(x.limbs[-1:]) + 1, x.bound + 1).reshape(-1).sum()
+        return int(last.tolist()) << BITS * (len(x.limbs) - 1)
 
     def merged(self) -> "Integers":
         """With a single limb if Horner's rule finds that there is room, and else unchanged."""
@@ -287,16 +299,17 @@ def height(words: NDArray[Any]) -> int:
     return max(int(words.max(initial=0)), -int(words.min(initial=0)))
 
 
-def carried_once(limbs: Words) -> Words:
+def with_carries(limbs: Words, bound: int) -> Words:
     """Each limb keeps its remainder in [−BASE/2, BASE/2), and hands the quotient to the next."""
-    result = np.empty((len(limbs) + 1, *limbs.shape[1:]), np.int64)
-    result[-1] = 0
-    rest = np.add(limbs, BASE // 2, out=result[:-1])
-    quotient = rest >> BITS
-    rest &= BASE - 1
-    rest -= BASE // 2
-    result[1:] += quotient
-    return result if np.count_nonzero(result[-1]) else rest
+    further = (4 * bound).bit_length() // BITS
+    result = np.empty((len(limbs) + further, *limbs.shape[1:]), np.int64)
+    np.add(limbs, BASE // 2, out=result[: len(limbs)])
+    result[len(limbs) :] = BASE // 2
+    for place in range(1, len(result)):
+        result[place : place + 1] += result[place - 1] >> BITS
+    result[:-1] &= BASE - 1
+    result -= BASE // 2
+    return result
 
 
 def from_words(words: Words) -> Integers:
@@ -306,35 +319,77 @@ def from_words(words: Words) -> Integers:
     return Integers(np.stack([words & (BASE - 1), words >> BITS]), 2**63 // BASE)
 
 
-def as_number(x: Integers, slot: int) -> int:
-    """Σ_i x_i BASE^(slot i), over the entries in their order. No entry has more limbs than slot."""
+def as_number(x: Integers, size: int) -> int:
+    """Σ_i x_i 256^(size i), over the entries in their order. Their limbs fit into `size` bytes."""
     limbs = x.carried().reshape(-1).limbs
-    digits = np.zeros((limbs.shape[1], slot), np.int64)
-    digits[:, : len(limbs)] = limbs.T
-    return from_digits(digits.clip(min=0)) - from_digits((-digits).clip(min=0))
+    positive = np.maximum(limbs, 0)
+    return from_digits(positive, size) - from_digits(positive - limbs, size)
 
 
-def from_number(number: int, count: int, slot: int) -> Integers:
-    """The `count` entries that `as_number` takes to this one, if each is within BASE^slot / 4."""
-    length = count * slot
-    raised = number + from_digits(np.full(length, BASE // 2))  # now each digit is a limb + BASE/2
-    data = np.frombuffer(raised.to_bytes(length * BITS // 8 + 1, "little"), np.uint8)
-    bits = np.unpackbits(data, count=length * BITS, bitorder="little").reshape(length, BITS)
-    octets = np.packbits(bits, axis=1, bitorder="little")
-    digits = np.pad(octets, [(0, 0), (0, 8 - octets.shape[1])]).view("<i8")
-    return Integers(digits.reshape(count, slot).T - BASE // 2, BASE // 2)
+def from_number(number: int, count: int, size: int) -> Integers:
+    """The `count` entries that `as_number` takes to this one, if each is below 256^size / 2."""
+    half = 1 << (8 * size - 1)
+    raised = number + int.from_bytes(half.to_bytes(size, "little") * count, "little")
+    last, bit = divmod(8 * size - 1, BITS)
+    limbs = digits_of(raised.to_bytes(size * count, "little"), size, last + 1)
+    limbs[last] -= 1 << bit  # each entry was raised by `half`
+    return Integers(limbs, BASE)
 
 
-def from_digits(digits: Words) -> int:
-    """Σ_i digits_i BASE^i, for digits in [0, BASE)."""
-    octets = digits.astype("<u4").reshape(-1, 1).view(np.uint8)
-    bits = np.unpackbits(octets, axis=1, count=BITS, bitorder="little")
-    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
+def from_digits(digits: Words, size: int) -> int:
+    """Σ_i 256^(size i) Σ_l digits[l, i] BASE^l, for digits in [0, BASE)."""
+    if BITS * len(digits) > 8 * size:
+        raise OverflowError("the digits do not fit into their bytes")
+    octets = np.zeros((digits.shape[1], size + 4), np.uint8)
+    for place, digit in enumerate(digits.astype(np.uint32)):
+        word, shift = word_with_digit(octets, place)
+        word |= digit << shift
+    return int.from_bytes(octets[:, :size].tobytes(), "little")
+
+
+def digits_of(data: bytes, size: int, count: int) -> Words:
+    """Entry [l, i] is digit l < count, to the BASE, of the number in run i of `size` bytes."""
+    octets = np.zeros((len(data) // size, size + 4), np.uint8)
+    octets[:, :size] = np.frombuffer(data, np.uint8).reshape(-1, size)
+    digits = np.empty((count, len(octets)), np.int64)
+    for place in range(count):
+        word, shift = word_with_digit(octets, place)
+        digits[place] = (word >> shift) & (BASE - 1)
+    return digits
+
+
+def word_with_digit(octets: NDArray[np.uint8], place: int) -> tuple[NDArray[np.uint32], int]:
+    """The four bytes of each row that hold that digit, and the bit at which it starts in them."""
+    start, shift = divmod(BITS * place, 8)
+    return octets[:, start : start + 4].view("<u4")[:, 0], shift
 
 
 def overlap(x: Integers, y: Integers) -> int:
     """How many products of limbs may meet in one limb of a product."""
     return min(len(x.limbs), len(y.limbs))
+
+
+def summed(parts: Sequence[Integers]) -> Integers:
+    """The sum of arrays, each extended by zeros to the least shape that holds them all."""
+    if len(parts) == 1:
+        return parts[0]
+    if sum(x.bound for x in parts) > LIMIT:
+        parts = [x.carried() for x in parts]
+    limbs = np.zeros([max(sizes) for sizes in zip(*(x.limbs.shape for x in parts))], np.int64)
+    for x in parts:
+        corner = limbs[*map(slice, x.limbs.shape)]
+        corner += x.limbs
+    return Integers(limbs, sum(x.bound for x in parts))
+
+
+def interleaved(parts: Mapping[int, Integers], step: int, columns: int) -> Integers:
+    """Matrices of equal height, where column i of parts[c] goes to c + i step, for c < step."""
+    count = max(len(x.limbs) for x in parts.values())
+    (rows,) = {x.shape[0] for x in parts.values()}
+    limbs = np.zeros((count, rows, columns), np.int64)
+    for c, x in parts.items():
+        limbs[: len(x.limbs), :, c::step][:, :, : x.shape[1]] = x.limbs
+    return Integers(limbs, max(x.bound for x in parts.values()))
 
 
 def stacked(parts: Sequence[Integers], rows: int, columns: int) -> Integers:
@@ -348,23 +403,34 @@ def stacked(parts: Sequence[Integers], rows: int, columns: int) -> Integers:
 
 
 def product(x: Integers, y: Integers) -> Integers:
-    """The product of two matrices, in runs of terms that are short enough to be exact."""
+    """The product of two matrices. Their limbs are carried, and the sums cut into runs, only as
+    far as it takes to be exact."""
     rows, inner = x.shape
     if inner == 0:
         return Integers.zeros(rows, y.shape[1])
-    wanted = min(inner, 64)  # a run's length. Any choice is sound.
-    if wanted * x.bound * y.bound > FLOAT_LIMIT:
+    if inner * x.bound * y.bound > room_for(x, y):
         y = y.carried()
-    if wanted * x.bound * y.bound > FLOAT_LIMIT:
-        x = x.carried()
-    room = min(FLOAT_LIMIT, LIMIT // overlap(x, y))
-    run = room // max(1, x.bound * y.bound)
-    if run >= inner:
+    if sum_bound(x, y) <= room_for(x, y):
         return short_product(x, y)
+    x = x.carried()
+    run = room_for(x, y) // (x.bound * y.bound)
     total = short_product(x[:, :run], y[:run])
     for start in range(run, inner, run):
         total += short_product(x[:, start : start + run], y[start : start + run])
     return total
+
+
+def room_for(x: Integers, y: Integers) -> int:
+    """How large a sum of products of two limbs may be."""
+    return min(FLOAT_LIMIT, LIMIT // overlap(x, y))
+
+
+def sum_bound(x: Integers, y: Integers) -> int:
+    """At least Σ_j |x_ij| |y_jk|, for any one limb of x and any one of y."""
+    in_row = x.shape[1] * x.bound
+    if in_row * y.bound > FLOAT_LIMIT and x.bound * y.bound <= FLOAT_LIMIT and in_row <= LIMIT:
+        in_row = height(np.abs(x.limbs).sum(axis=2))  # worth a closer look
+    return in_row * y.bound
 
 
 def short_product(x: Integers, y: Integers) -> Integers:
@@ -372,12 +438,16 @@ def short_product(x: Integers, y: Integers) -> Integers:
 
     The last rows and columns of a high limb are often 0, and are left out.
     """
-    rows, inner = x.shape
-    bound = inner * x.bound * y.bound
+    rows = x.shape[0]
+    bound = sum_bound(x, y)
     if bound > FLOAT_LIMIT:
         raise OverflowError("a sum of products of limbs may not be a float")
-    heights = extents(x.limbs.any(axis=2))
-    widths = extents(y.limbs.any(axis=1))
+    if x.limbs.size * len(y.limbs) * y.shape[1] < SMALL_PRODUCT:
+        return Integers(small_product(x.limbs, y.limbs), overlap(x, y) * bound)
+    if len(x.limbs) == len(y.limbs) == 1:
+        return Integers(word_product(x.limbs[0], y.limbs[0], bound)[None], bound)
+    heights = [rows, *extents(x.limbs[1:], across=2)]
+    widths = [y.shape[1], *extents(y.limbs[1:], across=1)]
     left = np.concatenate([limb[:size] for limb, size in zip(x.limbs, heights)], axis=0)
     right = np.concatenate([limb[:, :size] for limb, size in zip(y.limbs, widths)], axis=1)
     pairs = word_product(left, right, bound)
@@ -390,8 +460,22 @@ def short_product(x: Integers, y: Integers) -> Integers:
     return Integers(limbs, overlap(x, y) * bound)
 
 
-def extents(used: Any) -> list[int]:
-    """For each row of a mask, its length up to the last true entry."""
+def small_product(x: Words, y: Words) -> Words:
+    """By NumPy's own loop over integers. Both are indexed [limb, row, column]."""
+    pairs: Words = x[:, None] @ y
+    if len(x) == 1:
+        return pairs.reshape(pairs.shape[1:])
+    limbs = np.zeros((len(x) + len(y) - 1, *pairs.shape[2:]), np.int64)
+    for place, row in enumerate(pairs):
+        limbs[place : place + len(y)] += row
+    return limbs
+
+
+def extents(limbs: Words, across: int) -> list[int]:
+    """For each limb, how many rows or columns it has up to the last that is not 0."""
+    if len(limbs) == 0:
+        return []
+    used = limbs.any(axis=across)
     lengths = used * np.arange(1, used.shape[1] + 1)
     result: list[int] = lengths.max(axis=1, initial=0).tolist()
     return result
@@ -404,8 +488,6 @@ def consecutive(lengths: list[int]) -> list[slice]:
 
 def word_product(left: Words, right: Words, bound: int) -> Words:
     """A product in which every sum of absolute values of terms is at most `bound` ≤ 2^53."""
-    if len(left) * right.size < SMALL_PRODUCT:
-        return left @ right  # NumPy's own loop over integers
     result = blas_product(left, right)
     if height(result) > bound or not checksum_agrees(left, right, result):
         raise ArithmeticError("BLAS returned a wrong product of integers")
@@ -426,4 +508,4 @@ def checksum_agrees(left: Words, right: Words, result: Words) -> bool:
 
     noise = os.urandom(8 * right.shape[1])
     probe = np.frombuffer(noise, np.uint64) | np.uint64(1)
-    return np.array_equal(apply(left, apply(right, probe)), apply(result, probe))
+    return bool(apply(left, apply(right, probe)).tobytes() == apply(result, probe).tobytes())

@@ -2,8 +2,8 @@
 
 from flint import fmpq
 
-from .integers import BASE, Integers, positions
-from .series import Series
+from .integers import BASE, BITS, Integers, positions
+from .series import ZERO, Series
 
 NO_MODES = Integers.zeros(1, 0)
 
@@ -22,3 +22,20 @@ def rounded(x: Series, bits: int, modes: int) -> Integers:
     result = scaled.without(count).merged()
     last = positions(result.used(axis=1)).max(initial=-1)
     return result[:, : last + 1]
+
+
+def on_grid(x: Series, bits: int) -> Series:
+    """Lemma 30 (b): x with the unit 2^−bits, each coefficient to within less than 3 units."""
+    if x.is_zero():
+        return ZERO
+    room = int((1 / abs(x.unit * fmpq(2) ** bits)).floor())  # so many units of x make a new one
+    dropped = max(0, room.bit_length() - 1) // BITS
+    coarse = Series(without_zeros(x.columns.without(dropped)), x.unit * BASE**dropped)
+    columns = without_zeros(rounded(coarse, bits, coarse.modes))
+    return Series(columns, fmpq(2) ** -bits, x.odd, x.step)
+
+
+def without_zeros(x: Integers) -> Integers:
+    """A matrix without its last rows and columns that are 0. At least one of each stays."""
+    rows, columns = (positions(x.used(axis)).max(initial=0) + 1 for axis in (0, 1))
+    return x[:rows, :columns].padded(rows, columns)

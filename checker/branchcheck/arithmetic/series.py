@@ -8,57 +8,80 @@ from typing import Any
 from flint import arb, arb_mat, fmpq, fmpz_mat
 
 from .convolution import Parities, convolution
-from .integers import Integers, positions, product
+from .integers import Integers, interleaved, positions, product, summed
 
 
 class Series:
     """The sequence whose modes ±n are `unit` Σ_k rows[k][n] T_k(s). It is never changed.
 
     If it is `odd`, mode n is i times that, and mode −n is −i times that: it is a real sine series.
+    Only the multiples of `step` are stored: column i is mode i `step`, and other modes are 0.
     `==` is identity. Two series have the same value if their difference `is_zero`.
     """
 
     def __init__(
-        self, rows: Integers | Sequence[Sequence[int]], unit: fmpq | int = 1, odd: bool = False
+        self,
+        rows: Integers | Sequence[Sequence[int]],
+        unit: fmpq | int = 1,
+        odd: bool = False,
+        step: int = 1,
     ) -> None:
-        integers = rows if isinstance(rows, Integers) else Integers.of(rows)
-        self.integers = integers if len(integers.limbs) == 1 else integers.carried()
-        self.unit = fmpq(unit)
+        columns = rows if isinstance(rows, Integers) else Integers.of(rows)
+        self.columns = columns if len(columns.limbs) == 1 else columns.carried()
+        self.unit = unit if isinstance(unit, fmpq) else fmpq(unit)
         self.odd = odd
-        self.degree = integers.shape[0] - 1  # in s, as stored: the last coefficients may be 0
-        self.modes = integers.shape[1]
+        self.step = step if columns.shape[1] > 1 else 1
+        self.degree = columns.shape[0] - 1  # in s, as stored: the last coefficients may be 0
+        self.modes = (columns.shape[1] - 1) * self.step + 1
         self._bounds: dict[int, list[int]] = {}
+        self._support: list[int] | None = None
         if odd and 0 in self.support:
             raise ValueError("an odd series has a mode 0")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Series, (self.integers.merged(), self.unit, self.odd)
+        """With the same modes, in as few columns and limbs as can be."""
+        step = gcd(self.modes - 1, *self.support) or 1
+        return Series, (self.every(step, self.modes).merged(), self.unit, self.odd, step)
+
+    @property
+    def integers(self) -> Integers:
+        """Indexed [degree, mode]."""
+        return self.spaced(self.columns)
+
+    def spaced(self, columns: Integers) -> Integers:
+        return columns if self.step == 1 else interleaved({0: columns}, self.step, self.modes)
+
+    def every(self, step: int, stop: int) -> Integers:
+        """The integers of the modes below `stop` that are multiples of `step`."""
+        if step % self.step:
+            return self.integers[:, :stop:step]
+        return self.columns[:, : (stop - 1) // self.step + 1 : step // self.step]
 
     @property
     def rows(self) -> list[list[int]]:
         rows: list[list[int]] = self.integers.tolist()
         return rows
 
-    @cached_property
+    @property
     def support(self) -> list[int]:
         """The modes n ≥ 0 that are not 0 for all s."""
-        if self.unit == 0:
-            return []
-        modes: list[int] = positions(self.integers.used(axis=1)).tolist()
-        return modes
+        if self._support is None:
+            used = positions(self.columns.used(axis=1)) * self.step
+            self._support = used.tolist() if self.unit else []
+        return self._support
 
     def is_zero(self) -> bool:
         return not self.support
 
-    def trimmed(self) -> Integers:
-        """The integers of a series that is not 0, up to the last mode that is not 0."""
-        return self.integers[:, : self.support[-1] + 1]
+    def trimmed(self, step: int = 1) -> Integers:
+        """`every` of a series that is not 0, up to the last mode that is not 0."""
+        return self.every(step, self.support[-1] + 1)
 
     def __add__(self, other: "Series") -> "Series":
         return combination([(1, self), (1, other)])
 
     def __neg__(self) -> "Series":
-        return Series(self.integers, -self.unit, self.odd)
+        return Series(self.columns, -self.unit, self.odd, self.step)
 
     def __sub__(self, other: "Series") -> "Series":
         return combination([(1, self), (-1, other)])
@@ -67,10 +90,11 @@ class Series:
         """The product of the two functions: a convolution in the modes."""
         if self.is_zero() or other.is_zero():
             return ZERO
-        step = gcd(*self.support, *other.support)
-        fourfold = convolution(self.trimmed(), other.trimmed(), step, Parities(self.odd, other.odd))
+        step = gcd(*self.support, *other.support) or 1
+        parities = Parities(self.odd, other.odd)
+        fourfold = convolution(self.trimmed(step), other.trimmed(step), parities)
         sign = -1 if self.odd and other.odd else 1  # i times i
-        return Series(fourfold, sign * self.unit * other.unit / 4, self.odd != other.odd)
+        return Series(fourfold, sign * self.unit * other.unit / 4, self.odd != other.odd, step)
 
     def mode(self, n: int) -> "Series":
         """Mode n alone, as a scalar."""
@@ -105,15 +129,17 @@ class Series:
         for j in range(self.degree + 1):
             for k in range(j - 1, -1, -2):
                 matrix[k][j] = 2 * j if k else j
-        return Series(product(Integers.of(matrix), self.integers).merged(), self.unit, self.odd)
+        return Series(
+            product(Integers.of(matrix), self.columns).merged(), self.unit, self.odd, self.step
+        )
 
     def magnitude(self, power: int = 0) -> "Series":
         """Σ_k k^power |x_k| in each mode: with power 0, the ⟨x⟩ of Lemma 10."""
-        return Series(self._sums(power)[None], abs(self.unit))
+        return Series(self._sums(power), abs(self.unit), step=self.step)
 
     @property
     def absolute(self) -> Integers:
-        return abs(self.integers)
+        return self.spaced(abs(self.columns))
 
     def weighted_sums(self, weights: Sequence[int]) -> list[int]:
         """Σ_k weights[k] |x_k| in each mode, without the unit."""
@@ -121,15 +147,15 @@ class Series:
         return sums
 
     def _sums(self, power: int) -> Integers:
-        terms = self.absolute
+        terms = abs(self.columns)
         if power:
             terms *= Integers.of([[k**power] for k in range(self.degree + 1)])
-        return terms.sum()
+        return terms.sum()[None]
 
     def bounds(self, power: int = 0, count: int = 0) -> list[arb]:
         """The modes of `magnitude` as balls, and zeros up to `count` modes."""
         if power not in self._bounds:
-            self._bounds[power] = self._sums(power).tolist()
+            self._bounds[power] = self.spaced(self._sums(power))[0].tolist()
         unit = arb(abs(self.unit))
         return [unit * x for x in self._bounds[power]] + [arb(0)] * (count - self.modes)
 
@@ -139,8 +165,10 @@ class Series:
         while len(chebyshev) <= self.degree:
             chebyshev.append(2 * s * chebyshev[-1] - chebyshev[-2])
         row = [chebyshev[: self.degree + 1]]
-        values = fmpz_mat(row) if isinstance(s, int) else arb_mat(row)
-        return [x * self.unit for x in (values * self._matrix).entries()]
+        if isinstance(s, int):
+            totals = product(Integers.of(row), self.columns)
+            return [self.unit * x for x in self.spaced(totals)[0].tolist()]
+        return [x * self.unit for x in (arb_mat(row) * self._matrix).entries()]
 
     @cached_property
     def _matrix(self) -> fmpz_mat:
@@ -168,18 +196,17 @@ def combination(terms: Iterable[tuple[fmpq | int, Series]]) -> Series:
     odd = nonzero[0][1].odd
     if any(x.odd != odd for _, x in nonzero):
         raise ValueError("an even and an odd series are added")
-    parts = [(c * x.unit, x.trimmed()) for c, x in nonzero]
+    step = gcd(*(gcd(*x.support) for _, x in nonzero)) or 1
+    parts = [(c * x.unit, x.trimmed(step)) for c, x in nonzero]
     numerator = gcd(*(int(factor.p) for factor, _ in parts))
     denominator = lcm(*(int(factor.q) for factor, _ in parts))
     unit = fmpq(numerator, denominator)  # every factor is a whole multiple of it
-    depth = max(x.shape[0] for _, x in parts)
-    modes = max(x.shape[1] for _, x in parts)
-    total = Integers.zeros(depth, modes)
-    for factor, x in parts:
-        multiple = int((factor / unit).p)
-        term = x if multiple == 1 else x * Integers.of(multiple)
-        total += term.padded(depth, modes)
-    return Series(total, unit, odd)
+    multiples = [(int((factor / unit).p), x) for factor, x in parts]
+    return Series(summed([times(multiple, x) for multiple, x in multiples]), unit, odd, step)
+
+
+def times(multiple: int, x: Integers) -> Integers:
+    return x if multiple == 1 else x * Integers.of(multiple)
 
 
 def dot(pairs: Iterable[tuple[Series, Series]]) -> Series:

@@ -1,10 +1,10 @@
 """Even sequences: their weights and convolution estimates, and the cosine basis."""
 
-from .estimates import alpha, decay, nu, psi, psi_from, psi_row, sup_factor, two_sided
+from .estimates import alpha, decay, nu, psi, psi_from, psi_row, psis, sup_factor, two_sided
 from .interface import COSINES, Basis
 from .jets import Norm, is_odd, jet, symbol
 from .laplacian import Kappa, kappa_of
-from .shortening import Extent, shortened
+from .shortening import Extent, rounded_in_X, shortened
 from .tails import spread
 
 __all__ = [
@@ -22,6 +22,8 @@ __all__ = [
     "psi",
     "psi_from",
     "psi_row",
+    "psis",
+    "rounded_in_X",
     "shortened",
     "spread",
     "sup_factor",

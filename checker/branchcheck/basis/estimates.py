@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import chain
 from operator import mul
 
 from flint import arb, fmpq
@@ -11,6 +12,7 @@ from ..failures import require
 
 FAR_ROWS = 64  # Lemma 4 is used from this row on
 SINGLE_ROWS = 512  # Lemma 2 is used up to this row
+RUN = 16  # so many ψ_n are found together
 
 
 def decay(q: fmpq, count: int) -> list[arb]:
@@ -94,6 +96,17 @@ def psi(q: fmpq, n: int) -> arb:
     if n > SINGLE_ROWS:
         return psi_from(q, SINGLE_ROWS)
     return psi_row(q, n).min(alpha(q))
+
+
+def psis(q: fmpq, count: int) -> list[arb]:
+    """ψ_n for 0 ≤ n < count."""
+    runs = (psi_run(q, start) for start in range(0, count, RUN))
+    return list(chain.from_iterable(runs))[:count]
+
+
+@lru_cache(maxsize=4096)
+def psi_run(q: fmpq, start: int) -> list[arb]:
+    return [psi(q, n) for n in range(start, start + RUN)]
 
 
 def nu(q: fmpq, b: Series) -> arb:

@@ -20,6 +20,8 @@ class Kappa:
 
     def times(self, x: Series) -> Series:
         """The sequence κ̃_n x_n."""
+        if x.is_zero():
+            return x
         return x.scaled([n * n for n in range(x.modes)], self.rational)
 
 

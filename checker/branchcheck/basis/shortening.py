@@ -1,4 +1,4 @@
-"""The choice of a short series near a long one. No proof rests on it: any choice is sound."""
+"""Short series near long ones. No proof rests on what `shortened` chooses."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from operator import mul
 from flint import arb, fmpq
 
 from ..arithmetic import ZERO, Series
-from ..arithmetic.balls import exponent
-from ..arithmetic.rounding import rounded
+from ..arithmetic.balls import exponent, power_of_two
+from ..arithmetic.rounding import on_grid, rounded
 from .weights import WEIGHT_BITS, degree_sizes, mode_weights
 
 
@@ -19,6 +19,15 @@ class Extent:
 
     degree: int
     modes: int
+
+
+def rounded_in_X(b: Series, q: fmpq, tolerance: arb) -> tuple[Series, arb]:
+    """Lemma 30 (b): a short series, and a bound of its distance from b in X, for every s."""
+    if b.is_zero():
+        return ZERO, arb(0)
+    units = 3 * (b.degree + 1) * arb(max(1, b.support[-1])) ** q
+    bits = exponent(units / tolerance)  # any number is sound
+    return on_grid(b, bits), units * power_of_two(-bits)
 
 
 def shortened(b: Series, tolerance: arb, q: fmpq, rho: fmpq, extent: Extent) -> Series:

@@ -6,9 +6,9 @@ from functools import lru_cache
 from flint import arb, fmpq
 
 from ..arithmetic import Series
-from ..arithmetic.convolution import convolved_rows
-from ..arithmetic.integers import stacked
 from .jets import Norm
+
+TABLE_STEP = 64  # tables are made this much too long at most, so that they serve again
 
 
 def spread(
@@ -21,20 +21,16 @@ def spread(
     """
     width = max(b.modes for b in factors)
     stop = modes.stop + width  # a k that is further from 0 meets no mode of a factor
-    fall = sizes_from_above(norm, order, first, stop)
-    rows = stacked([b.integers for b in factors], 1, width)
-    fourfold = convolved_rows(rows, fall.integers, modes)[0].tolist()
-    result = []
-    for b, row in zip(factors, fourfold, strict=True):
-        unit = arb(b.unit * fall.unit / 4)
-        result.append([unit * total for total in row])
-    return result
+    fall = sizes_from_above(norm, order, first, stop + -stop % TABLE_STEP).cropped(1, stop)
+    wanted = [(b * fall).from_mode(modes.start).cropped(1, len(modes)) for b in factors]
+    return [x.bounds(count=len(modes)) for x in wanted]
 
 
 @lru_cache(maxsize=64)
 def sizes_from_above(norm: Norm, order: int, first: int, stop: int) -> Series:
     """A rational sequence that is at least W_k for |k| < stop, with no coordinate below `first`."""
-    scale = 2**32 * stop ** (8 + norm.lift)  # any scale is sound. As q ≤ 8, this one keeps 32 bits.
-    ends = [(x * scale).upper() for x in norm.jet_sizes(stop, order, first)]
-    ceilings = [int(end.ceil().fmpz()) for end in ends]
+    decline = (int(norm.q.ceil()) + norm.lift) * stop.bit_length()
+    scale = 2 ** (36 + decline)  # any scale is sound. This one keeps 36 bits.
+    factor = arb(scale)
+    ceilings = [int((x * factor).upper().ceil().fmpz()) for x in norm.jet_sizes(stop, order, first)]
     return Series([ceilings], fmpq(1, scale))

@@ -6,13 +6,13 @@ from math import gcd
 from flint import arb
 
 from ..arithmetic import ZERO, Series, dot
-from ..basis import Kappa, nu
+from ..basis import Kappa, nu, rounded_in_X
 from ..failures import require
 from ..model import MEAN, Jet
 from ..model.calculus import Gradient
 from ..model.polynomials import Polynomial
 from ..segments import Matrix, Unpacked
-from .sharpness import Centres
+from .sharpness import Centres, Tolerances
 from .substitution import NO_ERROR, Near, Rounding, Substitution
 
 
@@ -44,7 +44,10 @@ class Expansion:
         return max(x.modes for x in [*self.f, *self.convolved()])
 
 
-def expansion_at_centre(segment: Unpacked, kappa: Kappa, centres: Centres) -> Expansion:
+def expansion_at_centre(
+    segment: Unpacked, kappa: Kappa, centres: Centres, tolerances: Tolerances | None = None
+) -> Expansion:
+    """With `tolerances`, f̄, B and C are rounded in the end."""
     system = segment.system
     count = system.unknowns.count
     for_residual = Substitution(centres.values, centres.for_residual)
@@ -59,6 +62,18 @@ def expansion_at_centre(segment: Unpacked, kappa: Kappa, centres: Centres) -> Ex
         column = [for_slopes(gradient.get(z, {})) for gradient in gradients]
         return times_P(segment, column, centres.for_slopes)
 
+    def short_residual(e: int, x: Series) -> Series:
+        if tolerances is not None:
+            x, error = rounded_in_X(x, segment.q, tolerances.residual)
+            from_g.Gamma[e] += error
+        return x
+
+    def short_slope(e: int, z: Jet, x: Series) -> Series:
+        if tolerances is not None:
+            x, error = rounded_in_X(x, segment.q, tolerances.slopes)
+            from_g.Delta[e] += error * segment.weight(z)
+        return x
+
     g = residuals(system.g)
     h = residuals(system.h)
     from_g = Dropped([x.error for x in g], [NO_ERROR] * count)
@@ -69,16 +84,18 @@ def expansion_at_centre(segment: Unpacked, kappa: Kappa, centres: Centres) -> Ex
         for e, (dg, dh) in enumerate(zip(slopes(system.dg, z), slopes(system.dh, z), strict=True)):
             from_g.Delta[e] += dg.error * segment.weight(z)
             from_h.Delta[e] += dh.error * segment.weight(z)
+            b = short_slope(e, z, dg.series)
             if j in system.unknowns.scalars or z.order == MEAN:
-                C[e][j] = dg.series - kappa.times(dh.series)
+                C[e][j] = b - short_slope(e, z, kappa.times(dh.series))
                 continue
-            B.setdefault(z.order, zeros(count))[e][j] = of_parity(
-                dg.series, segment.basis.is_odd(z.order)
-            )
+            B.setdefault(z.order, zeros(count))[e][j] = of_parity(b, segment.basis.is_odd(z.order))
             if not dh.series.is_zero():
                 D[e][j] = diffusion(dh.series, is_top=z == system.top(j))
     for_residual.forget()  # its products and f are the largest series: never hold both
-    f = [x.series - kappa.times(y.series) for x, y in zip(g, h, strict=True)]
+    f = [
+        short_residual(e, x.series) - short_residual(e, kappa.times(y.series))
+        for e, (x, y) in enumerate(zip(g, h, strict=True))
+    ]
     expansion = Expansion(f, B, C, D, from_g, from_h)
     require_classes(expansion, segment.step)
     return expansion

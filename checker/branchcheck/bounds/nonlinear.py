@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from flint import arb, arb_mat, fmpq
 
 from ..arithmetic import Vector
-from ..basis import Kappa, alpha, decay, nu, psi, psi_from
+from ..basis import Kappa, alpha, decay, nu, psi_from, psis
 from ..model.calculus import Gradient
 from ..model.polynomials import Polynomial, majorant
 from ..segments import Unpacked
@@ -63,11 +63,11 @@ def remainders(
 
 def mode_factors(q: fmpq, kappa: Kappa, M: int) -> tuple[arb_mat, arb_mat]:
     """The rows 1/ω_n and κ_n/ω_n for n ≤ M, and both times ψ_n. In column M that is ψ_{≥M}."""
-    psis = Vector([psi(q, n) for n in range(M)] + [psi_from(q, M)])
+    psi = Vector([*psis(q, M), psi_from(q, M)])
     for_g = Vector(decay(q, M + 1))
     for_h = for_g * kappa.of_modes(range(M + 1))
     of_x = arb_mat([for_g.entries, for_h.entries])
-    of_y = arb_mat([(for_g * psis).entries, (for_h * psis).entries])
+    of_y = arb_mat([(for_g * psi).entries, (for_h * psi).entries])
     return of_x, of_y
 
 

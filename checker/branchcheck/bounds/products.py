@@ -13,7 +13,7 @@ from ..segments import InverseMatrix, Matrix, Strip
 from .rounding import Rounded, depth_of, rounded_derivative, rounded_residual
 from .scales import derivative_scales, residual_scale
 
-TILE_WIDTH = 32  # how many columns are held at once. Any width is sound.
+TILE_WIDTH = 64  # how many columns are held at once. Any width is sound.
 
 
 def residual_bound(J: InverseMatrix, f: list[Series], W: Vector, r: arb) -> Vector:
@@ -90,7 +90,7 @@ def kept_defect(J: InverseMatrix, G: Rounded, c: Indices, x: Vector) -> Vector:
 
 def truncation_bound(J: InverseMatrix, G: Rounded, W: Vector) -> Vector:
     """An upper bound of Σ_k 2^(−β_j − γ_k) ⟨G⟩_jk W_k. J only says which rows to take together."""
-    above = (W * powers_of_two(-G.gamma)).upper_ends()
+    above = W.upper_ends(-G.gamma)
 
     def sums(strip: Strip) -> Integers:
         total = Integers.zeros(len(strip.rows), 1)

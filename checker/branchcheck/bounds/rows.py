@@ -13,7 +13,7 @@ from ..segments import Matrix, Unpacked
 from .expansion import Expansion, expansion_at_centre, zeros
 from .nonlinear import Remainders, remainders
 from .products import defect_bound, residual_bound
-from .sharpness import Centres
+from .sharpness import Centres, tolerances_if_large
 from .spreads import spread_over_jets
 from .table import Rows
 from .tail import tail_rows
@@ -42,7 +42,7 @@ def row_bounds(
     segment: Unpacked, kappa: Kappa, centres: Centres, other_basis: LowRows | None = None
 ) -> list[Rows]:
     """The rows n < m, and those of each field up to M. Row M holds for all later ones too."""
-    at_centre = expansion_at_centre(segment, kappa, centres)
+    at_centre = expansion_at_centre(segment, kappa, centres, tolerances_if_large(segment, kappa))
     last_mode = at_centre.modes() - 1  # of f̄, B and C. From row M on they reach no mode below n₀.
     M = max(LEAST_M, 2 * segment.m, last_mode + segment.knee + max(segment.shifts()))
     y = remainders(segment, kappa, centres.values, at_centre, M)

@@ -19,8 +19,17 @@ RESIDUAL_BITS = 16  # rounding adds about 2^−16 r to Y,
 SLOPE_BITS = 15  # and 2^−15 to Z2
 SPARE_BITS = 4  # for the sum of the errors of all the factors of a monomial
 FEWEST_BITS = 24
+FEW_COEFFICIENTS = 1000  # of a centre, up to which it saves no time to round f̄, B and C
 MOST_BITS = 150  # of a function or a product
 LARGEST_BITS = 128  # of a polynomial's majorant. It limits the size of the numbers.
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """What rounding may add to each Γ, and to each Δ for the weight 1."""
+
+    residual: arb
+    slopes: arb
 
 
 @dataclass(frozen=True)
@@ -46,10 +55,8 @@ def centres_of(segment: Unpacked, kappa: Kappa) -> Centres:
     if system.is_exact:
         values = enclosed_variables(segment, Accuracy(FEWEST_BITS, FEWEST_BITS), extent)
         return Centres(values, None, None)
-    factor = gain(segment, kappa)
-    for_residual = arb(segment.r) / (factor * 2**RESIDUAL_BITS)
-    weights = sum(segment.weight(z) for z in system.jets)
-    for_slopes = 1 / (factor * 2**SLOPE_BITS * (weights or 1))
+    tolerances = tolerances_of(segment, kappa)
+    for_residual, for_slopes = tolerances.residual, tolerances.slopes
     values = accurate_values(segment, for_residual, for_slopes, extent)
 
     def rounding(polynomials: list[Polynomial], tolerance: arb) -> Rounding:
@@ -63,6 +70,21 @@ def centres_of(segment: Unpacked, kappa: Kappa) -> Centres:
         values,
         rounding(system.residuals, for_residual),
         rounding(system.slopes, for_slopes),
+    )
+
+
+def tolerances_if_large(segment: Unpacked, kappa: Kappa) -> Tolerances | None:
+    """For f̄, B and C of a system that is computed exactly, if it saves time to round them."""
+    is_large = max((x.degree + 1) * x.modes for x in segment.centre) > FEW_COEFFICIENTS
+    return tolerances_of(segment, kappa) if segment.system.is_exact and is_large else None
+
+
+def tolerances_of(segment: Unpacked, kappa: Kappa) -> Tolerances:
+    factor = gain(segment, kappa)
+    weights = sum(segment.weight(z) for z in segment.system.jets)
+    return Tolerances(
+        residual=arb(segment.r) / (factor * 2**RESIDUAL_BITS),
+        slopes=1 / (factor * 2**SLOPE_BITS * (weights or 1)),
     )
 
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ..arithmetic import PRECISION
-from ..arithmetic.convolution import is_long
 from ..arithmetic.integers import BITS, Indices
 from ..bounds.products import TILE_WIDTH
 from ..reading import Plain, Segment
@@ -21,14 +20,14 @@ TABLE_LIMBS = 3  # in an integer of the file
 # Bytes for ...
 KEPT_INTEGER = 32  # one integer of a centre, with what is derived from it
 ROW = 2000  # the balls of one row
-LONG_PRODUCT = 200  # one limb of a product of series, while it is computed
+LONG_PRODUCT = 120  # one limb of a product of series, while it is computed
 COPIES = 6  # how many arrays of the size of its result one step holds
 # Operations for ...
 SEGMENT = 20_000_000  # any segment
 TERM = 300_000  # one term of a polynomial, or one pair of unknowns
 ROW_WORK = 100_000  # the balls of one row
 PASS = 20  # one limb of a sum, with its carries
-LONG_LIMB = 1500  # one limb of a product of long integers
+LONG_LIMB = 600  # one limb of a product of long integers
 MULTIPLICATIONS = 5  # how many of them BLAS does in the time of one operation
 
 
@@ -130,7 +129,7 @@ def monomials_cost(census: Census, sizes: Sizes) -> Cost:
         modes = products.fields * (sizes.modes - 1) + 1
         words = depth * modes * (TABLE_LIMBS * factors + 1)
         summed_modes = 1 if products.scalars else sizes.modes // sizes.step + 1
-        if is_long(sizes.degree + 1, summed_modes, TABLE_LIMBS):
+        if summed_modes > 1:  # then it is a product of long integers
             per_word = LONG_LIMB
             largest = max(largest, words // sizes.step)
         else:

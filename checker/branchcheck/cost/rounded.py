@@ -7,7 +7,6 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import chain
 
-from ..arithmetic.convolution import is_long
 from ..basis import Extent
 from ..bounds.sharpness import LARGEST_BITS, MOST_BITS, extent_for
 from ..bounds.substitution import MOST_KEPT
@@ -136,7 +135,7 @@ class Shapes:
         result = Extent(x.degree + y.degree, x.modes + y.modes - 1)
         words = size(result) * limbs
         summed = min(x.modes, y.modes) // self.step + 1
-        if is_long(min(x.degree, y.degree) + 1, summed, limbs // 2):
+        if summed > 1:  # then it is a product of long integers
             memory, each = LONG_PRODUCT * words, LONG_LIMB
         else:
             memory = COPIES * WORD * words

@@ -1,12 +1,17 @@
 """That a component is positive on a whole piece (Lemma 25)."""
 
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import lru_cache
+from math import gcd
 
-from flint import arb, arb_mat, fmpq, fmpz_mat
+from flint import arb, fmpq
 
 from ..arithmetic import Series
+from ..arithmetic.integers import BASE, Integers, product, span, where
 from ..basis import sup_factor, two_sided
+
+COSINE_BITS = 42  # the cosines are rounded to so many binary places
+KEPT_LIMBS = 3  # of the values on a grid. Any number is sound.
 
 
 @dataclass(frozen=True)
@@ -24,12 +29,13 @@ def is_positive(centre: Series, error: fmpq, q: fmpq) -> bool:
 
 def exceeds(p: Series, remainder: arb) -> bool:
     """Lemma 25: whether p is proved above `remainder`, for all s and everywhere."""
-    c = arb_mat(fmpz_mat(p.rows)) * arb(p.unit)
+    p = Series(p.every(gcd(*p.support) or 1, p.modes), p.unit)  # over half of its own period
     bend_theta = two_sided(p.bounds(2))
     bend_x = two_sided([n * n * size for n, size in enumerate(p.bounds())])
+    rounding = (bend_theta + bend_x) / 2**COSINE_BITS
     grid = FIRST_GRID
     while is_affordable(grid, p.modes):
-        least = least_value(c, grid) - remainder
+        least = least_value(p, grid) - rounding - remainder
         loss_theta = interpolation_loss(bend_theta, grid.theta)
         loss_x = interpolation_loss(bend_x, grid.x)
         if least > loss_theta + loss_x:
@@ -40,13 +46,15 @@ def exceeds(p: Series, remainder: arb) -> bool:
     return False
 
 
-def least_value(c: arb_mat, grid: Grid) -> arb:
-    """The least value on the grid of Σ_k Σ_{n∈ℤ} c_{k,n} cos kθ cos nx."""
-    in_theta = cosines(grid.theta, c.nrows(), 1)
-    in_x = cosines(grid.x, c.ncols(), 2)
-    values = in_theta * c * in_x.transpose()
-    least: arb = reduce(arb.min, values.entries())
-    return least
+def least_value(p: Series, grid: Grid) -> fmpq:
+    """At most the least value on the grid of Σ_k Σ_{n∈ℤ} c_{k,n} cos kθ cos nx, with rounded
+    cosines."""
+    both_signs = where(span(0, p.modes) > 0, 2, 1) * (1 if p.unit > 0 else -1)
+    in_theta = product(cosines(grid.theta, p.degree + 1), p.integers * Integers.of(both_signs))
+    values = product(cosines(grid.x, p.modes), in_theta.transpose(1, 0)).carried()
+    dropped = max(0, len(values.limbs) - KEPT_LIMBS)
+    least: int = min(values.without(dropped).reshape(-1).tolist()) - (1 if dropped else 0)
+    return least * BASE**dropped * abs(p.unit) / 4**COSINE_BITS
 
 
 def interpolation_loss(bend: arb, steps: int) -> arb:
@@ -54,16 +62,22 @@ def interpolation_loss(bend: arb, steps: int) -> arb:
     return bend * t * t / 8
 
 
+def cosines(steps: int, count: int) -> Integers:
+    """The rounded cos(n π j/steps) in row j ≤ steps and column n < count."""
+    angles = span(0, steps + 1)[:, None] * span(0, count)
+    return circle(steps).take(angles % (2 * steps), axis=0)
+
+
 @lru_cache(maxsize=32)
-def cosines(steps: int, count: int, factor: int) -> arb_mat:
-    """cos(n π j/steps) in row j ≤ steps and column n < count, times `factor` if n ≥ 1."""
-    period = 2 * steps
-    circle = [factor * arb.cos_pi_fmpq(fmpq(j, steps)) for j in range(period)]
-    rows = []
-    for j in range(steps + 1):
-        waves = [circle[n * j % period] for n in range(1, count)]
-        rows.append([arb(1), *waves])
-    return arb_mat(rows)
+def circle(steps: int) -> Integers:
+    """For j < 2 steps, an integer within 1 of 2^COSINE_BITS cos(π j/steps), and no further from 0
+    than 2^COSINE_BITS. For j = 0 it is exact."""
+    scale = 2**COSINE_BITS
+    balls = [arb.cos_pi_fmpq(fmpq(j, steps)) * scale for j in range(1, 2 * steps)]
+    nearest = [int((x.mid().fmpq() + fmpq(1, 2)).floor()) for x in balls]
+    if not all(abs(x - n) < 1 for x, n in zip(balls, nearest, strict=True)):
+        raise ArithmeticError("a cosine is not known to within one unit")
+    return Integers.of([scale, *nearest]).carried()
 
 
 # The search. The choice of grids decides how much is proved, and never what is true.

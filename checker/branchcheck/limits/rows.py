@@ -163,6 +163,6 @@ def largest(arrays: Iterable[arb_mat]) -> Vector:
     """Entry by entry, row after row."""
 
     def larger(x: Vector, y: Vector) -> Vector:
-        return Vector(a.max(b) for a, b in x.paired(y))
+        return Vector(a.max(b) for a, b in zip(x, y, strict=True))
 
     return reduce(larger, (Vector(array.entries()) for array in arrays))

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ..arithmetic import Vector
-from ..arithmetic.balls import powers_of_two, times_powers_of_two
+from ..arithmetic.balls import times_powers_of_two
 from ..arithmetic.integers import Indices, Integers, among, positions, product, span, where
 from ..failures import expect
 from ..reading import Inverse
@@ -12,7 +13,7 @@ from ..reading.reader import MAX_EXPONENT
 from .coordinates import Coordinates, integers_of_J
 from .tables import inflate
 
-STRIP_HEIGHT = 64  # any height is sound
+STRIP_HEIGHT = 128  # the most rows in a strip. Any height is sound.
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,9 @@ class InverseMatrix:
 
     def magnitude_times(self, x: Vector) -> Vector:
         """An upper bound of ⟨J⟩ x."""
-        above = (x * powers_of_two(self.b)).upper_ends()
+        if x.is_zero():
+            return x
+        above = x.upper_ends(self.b)
 
         def sums(strip: Strip) -> Integers:
             return product(strip.magnitude, above.integers.take(strip.columns, axis=0))
@@ -69,9 +72,22 @@ def inverse_matrix(stored: Inverse, coordinates: Coordinates) -> InverseMatrix:
     # Rows of one class and of near modes have their entries in much the same columns.
     by_mode = coordinates.mode.argsort(kind="stable")
     order = by_mode[coordinates.classes[by_mode].argsort(kind="stable")]
-    starts = range(0, len(order), STRIP_HEIGHT)
-    strips = [blocks.strip(order[start : start + STRIP_HEIGHT]) for start in starts]
+    runs = strip_runs(coordinates.class_sizes().tolist())
+    strips = [blocks.strip(order[run]) for run in runs]
     return InverseMatrix(coordinates, stored.degree, a, b, strips)
+
+
+def strip_runs(class_sizes: list[int]) -> list[slice]:
+    """Runs that tile the rows. Small classes share one, and a large class is cut evenly."""
+    cuts = [0]
+    end = 0
+    for size in class_sizes:
+        if end > cuts[-1] and end + size - cuts[-1] > STRIP_HEIGHT // 2:
+            cuts.append(end)
+        parts = -(-size // STRIP_HEIGHT)
+        cuts += [end + size * part // parts for part in range(1, parts)]
+        end += size
+    return [slice(start, stop) for start, stop in pairwise([*cuts, end]) if start < stop]
 
 
 class Blocks:
