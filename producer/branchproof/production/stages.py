@@ -355,9 +355,9 @@ def confirm(
     made.divide()
     shelf, verified, kept = shelf or Shelf(), [], []
     for part in range(len(made.parts) or 1):
-        if found := _verified(made, part, executor, progress):
-            verified.append((shelf.put(found[0]), found[1].verdict()))
-            kept += [found[1]] * keep
+        if found := _verified(made, part, executor, progress, keep):
+            verified.append((shelf.put(found[0]), found[1]))
+            kept += found[2]
         del found
     if not verified:
         return Outcome(None, None, made.gaps(), [])
@@ -375,8 +375,9 @@ def confirm(
 
 
 def _verified(
-    made: Draft, part: int, executor: Executor | None, progress: Progress
-) -> tuple[bytes, "branchcheck.Checked"] | None:
+    made: Draft, part: int, executor: Executor | None, progress: Progress, keep: bool
+) -> tuple[bytes, dict[str, Any], list["branchcheck.Checked"]] | None:
+    """One certificate and its verdict; and with `keep`, what the checker has proved of it."""
     refusals = 0
     while True:
         data, keys, names = made.certificate(part)
@@ -385,9 +386,9 @@ def _verified(
         fault = executor and executor.submit(first_fault, outline(data))
         try:
             with progress.counter("checking") as report:
-                checked = branchcheck.check(
-                    data, executor=executor, progress=report, allowance=None
-                )
+                how: dict[str, Any] = {"executor": executor, "progress": report, "allowance": None}
+                kept = [branchcheck.check(data, **how)] if keep else []
+                verdict = kept[0].verdict() if kept else branchcheck.verify(data, **how)
         except Exception as failure:
             if made.stability.refuse(failure, keys, names):
                 continue
@@ -417,7 +418,7 @@ def _verified(
         else:
             if misfit := fault.result() if fault else first_fault(data):
                 raise RuntimeError(f"the certificate does not fit its schema: {misfit}")
-            return data, checked
+            return data, verdict, kept
     return None
 
 
