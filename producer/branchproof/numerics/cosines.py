@@ -6,7 +6,7 @@ An even function is x_0 + 2 Σ x_n cos nθ, and an odd one is 2 Σ x_n sin nθ.
 from functools import lru_cache
 
 import numpy as np
-from scipy.fft import dct, dst
+from scipy.fftpack import dct, dst  # those of scipy.fft, without the cost of its dispatch
 
 from ..model.variables import MEAN
 from .arrays import Array, resize
@@ -39,4 +39,5 @@ def to_grid(x: Array, points: int, odd: bool = False) -> Array:
 def to_modes(samples: Array, count: int, odd: bool = False) -> Array:
     """The first modes of the series through values on the grid."""
     modes = np.insert(dst(samples, 2), 0, 0, axis=-1) if odd else dct(samples, 2)
-    return resize(modes / (2 * samples.shape[-1]), count)
+    modes = modes[..., :count] / (2 * samples.shape[-1])
+    return modes if modes.shape[-1] == count else resize(modes, count)

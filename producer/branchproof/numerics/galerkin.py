@@ -7,7 +7,7 @@ import numpy as np
 from . import integration
 from .arrays import Array, resize
 from .conditions import Conditions
-from .cosines import is_odd, symbol
+from .convolution import Layout
 from .modesets import Sets, mask
 from .system import Linearisation, System
 
@@ -26,19 +26,23 @@ class Basis:
     def __init__(self, chosen: Array) -> None:
         self.chosen = chosen
         self.unknown, self.mode = np.nonzero(chosen)
+        self._layout = Layout(self.unknown, self.mode, chosen.shape[1])
+        self._places = np.flatnonzero(chosen)
 
     def __len__(self) -> int:
         return len(self.mode)
 
     def take(self, x: Array) -> Array:
         """The coordinates of x, along its last two axes."""
-        return resize(x, self.chosen.shape[1])[..., self.unknown, self.mode]
+        if x.shape[-1] != self.chosen.shape[1]:
+            x = resize(x, self.chosen.shape[1])
+        return x.reshape(*x.shape[:-2], x.shape[-2] * x.shape[-1]).take(self._places, axis=-1)
 
     def place(self, vector: Array) -> Array:
         """The point with these coordinates, and zeros elsewhere."""
-        out = np.zeros((*vector.shape[:-1], *self.chosen.shape), vector.dtype)
-        out[..., self.unknown, self.mode] = vector
-        return out
+        out = np.zeros((*vector.shape[:-1], self.chosen.size), vector.dtype)
+        out[..., self._places] = vector
+        return out.reshape(*vector.shape[:-1], *self.chosen.shape)
 
     def classes(self, period: int) -> list["Basis"]:
         """The blocks of the derivative at a point on the multiples of `period` (Lemma 12)."""
@@ -96,20 +100,7 @@ class Basis:
 
     def _in_cosines(self, system: System, at: Linearisation) -> Array:
         columns, unknown, mode = self.chosen.shape[1], self.unknown, self.mode
-        width = 2 * columns
-        terms = resize(resize(at.terms, width - 1), width)  # The last column stays zero.
-        flat = terms.reshape(*terms.shape[:-3], -1)
-        first, apart = unknown[:, None] * len(system.jets) * width, mode[:, None] - mode
-        below = first + np.abs(apart)
-        above = first + np.where(mode, mode[:, None] + mode, width - 1)
-        out: Array = np.take(flat, below + unknown * width, axis=-1)
-        out += np.take(flat, above + unknown * width, axis=-1)
-        for z, jet in enumerate(system.jets[system.size :], system.size):
-            own = np.flatnonzero(unknown == jet.unknown)
-            near, far = (np.take(flat, at[:, own] + z * width, axis=-1) for at in (below, above))
-            entries = near * np.sign(apart[:, own]) - far if is_odd(jet.order) else near + far
-            out[..., own] += entries * symbol(jet.order, columns)[mode[own]]
-        row, column = np.nonzero(apart == 0)
+        out, (row, column) = self._layout.matrix(at.terms, system.jets), self._layout.diagonal
         second = (system.kappa(columns) * system.top_symbols(columns))[unknown, mode]
         out[..., row, column] -= second[column] * at.diffusion[..., unknown[row], unknown[column]]
         return out

@@ -1,13 +1,14 @@
 """Newton's method on the Galerkin equations, with as many modes as the solution needs."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetrs
 
 from .arrays import Array, omega, resize, stack
 from .galerkin import Basis, basis_of
+from .linear import Direct, Iterative, pays
 from .modesets import Sets, period
 from .system import System
 
@@ -17,6 +18,8 @@ MAX_COLUMNS = 2000
 BATCH_ENTRIES = 2_000_000
 #: Below this tolerance, residuals are found in extended precision.
 PRECISE = 1e-11
+#: The share of a solution's modes that are strongly coupled: below that tolerance, and above it.
+CORE, ROUGH_CORE = 0.35, 0.5
 #: The relative error of a precise residual. On Windows and Apple silicon it is that of a double.
 RESIDUAL_ERROR = float(np.finfo(np.longdouble).eps)
 
@@ -83,18 +86,18 @@ class _Iteration:
         self.tolerance, self.previous, self.factorisations = tolerance, np.inf, 0
         self.fresh, self.done = True, False
 
-    def factorise(self, matrix: Array) -> None:
-        self.lu, self.pivots, _ = dgetrf(matrix)
+    def renew(self, derivative: Direct | Iterative, place: int) -> None:
+        """Go on with the derivative at one of several points."""
+        self.derivative, self.place = derivative, place
         self.factorisations += 1
 
-    def step(self, residual: Array, scales: Array) -> Array:
-        step: Array = dgetrs(self.lu, self.pivots, residual)[0]
-        size = float(np.abs(step / scales).max())
+    def accepts(self, size: float) -> bool:
+        """Whether to take a correction of this size."""
         if not size < 10 or self.factorisations > 8:
             raise NoConvergence
         if size > max(self.previous, self.tolerance / 30) and not self.fresh:
             self.fresh, self.done = True, False
-            return 0 * step
+            return False
         first = self.previous == np.inf
         rate = 1.0 if first else size / max(self.previous, 1e-300)
         stagnant = self.fresh and rate > 0.5 and size < max(1e-10, 10 * self.tolerance)
@@ -105,7 +108,16 @@ class _Iteration:
         if self.fresh and rate > 2 and not (self.done or patient):
             raise NoConvergence
         self.previous, self.fresh = size, not first and rate > 0.1
-        return step
+        return True
+
+
+def _steps(iterations: list[_Iteration], residuals: Array) -> Array:
+    """The corrections. Those with a common derivative are found together."""
+    steps = np.empty_like(residuals)
+    for derivative in dict.fromkeys(x.derivative for x in iterations):
+        rows = [k for k, x in enumerate(iterations) if x.derivative is derivative]
+        steps[rows] = derivative.solve([iterations[k].place for k in rows], residuals[rows])
+    return steps
 
 
 @dataclass(frozen=True)
@@ -145,7 +157,8 @@ class Solver:
 
     def solve_each(self, guesses: Array, constraints: Array) -> Array:
         """The same for several guesses, at little more than the cost of one if they are small."""
-        count = len(wave_basis(self.sets, guesses.shape[-1], self.wave))
+        basis = wave_basis(self.sets, guesses.shape[-1], self.wave)
+        count = np.count_nonzero(basis.mode < self._core(basis, len(guesses)))
         together = max(1, BATCH_ENTRIES // max(1, count**2))
         solutions: list[Array] = []
         for k in range(0, len(guesses), together):
@@ -191,6 +204,21 @@ class Solver:
         out: Array = self._corrected(guess[None], constraints)[0]
         return out
 
+    def _core(self, basis: Basis, count: int) -> int:
+        """The number of modes to factorise, for so many points."""
+        columns, held = basis.chosen.shape[1], self.wave.mode + 1 if self.wave else 1
+        share = CORE if self.tolerance < PRECISE else ROUGH_CORE
+        core = max(held, int(share * columns) + 1)
+        return core if core < columns and pays(self.system, basis, core, count) else columns
+
+    def _derivative(self, basis: Basis, x: Array, constraints: Array) -> Direct | Iterative:
+        at, core = self.system.linearise(x), self._core(basis, len(x))
+        if core < x.shape[-1]:
+            unit = basis.take(self.scales[:, None] / self.weights(x.shape[-1]))
+            with suppress(np.linalg.LinAlgError):
+                return Iterative(self.system, basis, at, constraints, core, unit)
+        return Direct(self.system, basis, at, constraints)
+
     def _corrected(self, guesses: Array, constraints: Array) -> Array:
         basis = wave_basis(self.sets, guesses.shape[-1], self.wave)
         x: Array = guesses * basis.chosen
@@ -203,13 +231,14 @@ class Solver:
             # The first correction is large, so it needs no more than double precision.
             precision = np.longdouble if precise and count else np.float64
             if stale := [k for k, iteration in active.items() if iteration.fresh]:
-                matrices = basis.matrix(system, system.linearise(x[stale]), constraints)
-                for k, matrix in zip(stale, matrices, strict=True):
-                    active[k].factorise(matrix)
+                derivative = self._derivative(basis, x[stale], constraints)
+                for place, k in enumerate(stale):
+                    active[k].renew(derivative, place)
             rows = list(active)
             residuals = basis.take(system.residual(x[rows].astype(precision))).astype(float)
-            steps = [active[k].step(f, scales) for k, f in zip(rows, residuals, strict=True)]
-            x[rows] -= basis.place(np.array(steps))
+            steps = _steps([*active.values()], residuals)
+            sizes = zip(rows, np.abs(steps / scales).max(axis=1).tolist(), strict=True)
+            x[rows] -= basis.place(steps * [[active[k].accepts(size)] for k, size in sizes])
             if count or not precise:
                 active = {k: iteration for k, iteration in active.items() if not iteration.done}
             if not active:
@@ -219,8 +248,8 @@ class Solver:
     def tangent(self, x: Array, constraints: Array) -> Array:
         """The derivative of the solution with respect to the value of the first constraint."""
         basis = wave_basis(self.sets, x.shape[1], self.wave)
-        lu, pivots, _ = dgetrf(basis.matrix(self.system, self.system.linearise(x), constraints))
-        direction = dgetrs(lu, pivots, np.eye(1, len(basis))[0])[0]
+        derivative, first = self._derivative(basis, x[None], constraints), np.eye(1, len(basis))
+        direction = derivative.solve([0], first)[0]
         if not np.isfinite(direction).all():
             raise NoConvergence
         return basis.place(direction)

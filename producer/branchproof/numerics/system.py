@@ -21,6 +21,9 @@ from .variables import Compiler, Variables
 #: With functions, or a preconditioner, the equations are taken to fill so many times the modes
 #: of the centre; and along a curve, to have twice its degree and so much more.
 OVERSAMPLING, EXTRA_DEGREE = 3, 16
+#: Products decay as their factors do. So those of a resolved point are negligible from a third
+#: more than its modes on, and this many more.
+SPARE_MODES = 32
 #: Coefficients that depend on the position need modes even where the state has none.
 LEAST_COLUMNS = 12
 
@@ -151,7 +154,10 @@ class System:
             columns = max(columns, LEAST_COLUMNS)
         if not self.semilinear:
             forced += columns - 1
-        return max(self.degree * (columns - 1), forced) + 1
+        last = self.degree * (columns - 1)
+        if self.semilinear and not (self.curved or self.conditions):
+            last = min(last, columns * 4 // 3 + SPARE_MODES)
+        return max(last, forced) + 1
 
     def degree_in_s(self, degrees: Array) -> int:
         """The degree of the equations along a curve whose unknowns have these degrees."""
