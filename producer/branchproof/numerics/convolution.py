@@ -103,7 +103,10 @@ class Layout:
     def _gathered(self, terms: Array, jets: list[Jet]) -> Array:
         signs, below, above = self._kept_indices if len(self.mode) <= GATHERED else self._indices()
         width, size = terms.shape[-1], terms.shape[-3]
-        flat, first = terms.reshape(*terms.shape[:-3], -1), self.unknown[:, None] * len(jets) * width
+        flat, first = (
+            terms.reshape(*terms.shape[:-3], -1),
+            self.unknown[:, None] * len(jets) * width,
+        )
         below, above = below + first, above + first
         out: Array = flat.take(below, axis=-1)
         out += flat.take(above, axis=-1)

@@ -101,7 +101,7 @@ class Basis:
     def _in_cosines(self, system: System, at: Linearisation) -> Array:
         columns, unknown, mode = self.chosen.shape[1], self.unknown, self.mode
         out, (row, column) = self._layout.matrix(at.terms, system.jets), self._layout.diagonal
-        second = (system.kappa(columns) * system.top_symbols(columns))[unknown, mode]
+        second = system.second_symbols(columns)[unknown, mode]
         out[..., row, column] -= second[column] * at.diffusion[..., unknown[row], unknown[column]]
         return out
 

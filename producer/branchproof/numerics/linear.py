@@ -47,7 +47,7 @@ def pays(system: System, basis: Basis, core: int, count: int) -> bool:
     def direct(size: int) -> float:
         return 2.5e-5 * size**3 + 3e-3 * size**2
 
-    products = 0.4 * (len(system.jets) - system.scalars) * basis.chosen.shape[1] + 2500 / count
+    products = 0.1 * (len(system.jets) - system.scalars) * basis.chosen.shape[1] + 250 / count
     return direct(len(basis)) > direct(np.count_nonzero(basis.mode < core)) + products
 
 
@@ -78,15 +78,22 @@ class Iterative:
         self._slopes = to_grid(terms, self._points)
         if odd := [z - system.scalars for z in system.variables.odd]:
             self._slopes[:, :, odd] = to_grid(terms[:, :, odd], self._points, odd=True)
-        self._odd, self._symbols = odd, symbols(tuple(z.order for z in system.jets), columns)[fields]
+        self._odd, self._symbols = (
+            odd,
+            symbols(tuple(z.order for z in system.jets), columns)[fields],
+        )
         self._owners = [z.unknown for z in system.jets[fields]]
         self._columns = resize(at.terms[:, fields, : system.scalars], columns)
-        self._second = (system.kappa(columns) * system.top_symbols(columns))[fields]
+        self._second = system.second_symbols(columns)[fields]
         self._tail = self._tail_inverse()
 
     def _tail_inverse(self) -> Array:
         """The inverse of the mean derivative on each mode from the core on: [e, j, mode]."""
-        system, fields, high = self.system, slice(self.system.scalars, None), slice(self._core, None)
+        system, fields, high = (
+            self.system,
+            slice(self.system.scalars, None),
+            slice(self._core, None),
+        )
         means = self.at.terms[:, fields, fields, 0].mean(axis=0)
         means[:, self._odd] = 0
         blocks = (means * self._symbols[:, high].T[:, None]) @ system.owners[fields, fields]

@@ -19,7 +19,9 @@ BATCH_ENTRIES = 2_000_000
 #: Below this tolerance, residuals are found in extended precision.
 PRECISE = 1e-11
 #: The share of a solution's modes that are strongly coupled: below that tolerance, and above it.
-CORE, ROUGH_CORE = 0.35, 0.5
+CORE, ROUGH_CORE = 0.25, 0.4
+#: The correction after one of this size is still far above the errors of doubles.
+LARGE = 1e-6
 #: The relative error of a precise residual. On Windows and Apple silicon it is that of a double.
 RESIDUAL_ERROR = float(np.finfo(np.longdouble).eps)
 
@@ -228,8 +230,9 @@ class Solver:
         precise = self.tolerance < PRECISE
         active = {k: _Iteration(self.tolerance) for k in range(len(x))}
         for count in range(40):
-            # The first correction is large, so it needs no more than double precision.
-            precision = np.longdouble if precise and count else np.float64
+            # The first corrections are large, so they need no more than double precision.
+            rough = precise and count < 2 and max(x.previous for x in active.values()) > LARGE
+            precision = np.longdouble if precise and not rough else np.float64
             if stale := [k for k, iteration in active.items() if iteration.fresh]:
                 derivative = self._derivative(basis, x[stale], constraints)
                 for place, k in enumerate(stale):
@@ -239,7 +242,7 @@ class Solver:
             steps = _steps([*active.values()], residuals)
             sizes = zip(rows, np.abs(steps / scales).max(axis=1).tolist(), strict=True)
             x[rows] -= basis.place(steps * [[active[k].accepts(size)] for k, size in sizes])
-            if count or not precise:
+            if not rough:
                 active = {k: iteration for k, iteration in active.items() if not iteration.done}
             if not active:
                 return x

@@ -45,14 +45,19 @@ class Family:
 
     def __call__(self, x: Array) -> Array:
         """The values, for x of shape (..., variables, points)."""
-        *batch, _, points = x.shape
-        products = np.empty((len(self._steps) + 1, *batch, points), x.dtype)
+        variables = x.swapaxes(0, -2)
+        products = np.empty((len(self._steps) + 1, *variables.shape[1:]), x.dtype)
         products[0] = 1
         for k, (earlier, variable) in enumerate(self._steps, 1):
-            np.multiply(products[earlier], x[..., variable, :], products[k])
+            np.multiply(products[earlier], variables[variable], products[k])
         matrix = self._sparse if x.dtype.itemsize > 8 and x.dtype.kind == "f" else self._dense
         values = matrix @ products.reshape(len(products), -1)
-        out: Array = np.moveaxis(values.reshape(len(values), *batch, points), 0, -2)
+        out: Array = values.reshape(len(values), *variables.shape[1:]).swapaxes(0, -2)
+        return out
+
+    def depends_on(self, variables: Array) -> Array:
+        """Whether each polynomial holds any of the marked variables."""
+        out: Array = self.coefficients[:, self.powers[:, variables].any(axis=1)].any(axis=1)
         return out
 
     def degree(self, degrees: Array) -> int:

@@ -42,12 +42,9 @@ class Linearisation:
     ends: Array | None = None
 
 
-def _spaced(series: Array, stride: int, count: int) -> Array:
-    """The first modes of a series whose mode n is moved to n times `stride`."""
-    if stride == 1:
-        return series[..., :count]
-    out = np.zeros((*series.shape[:-1], count), series.dtype)
-    out[..., ::stride] = series[..., : -(-count // stride)]
+@lru_cache(maxsize=256)
+def _second_symbols(lifts: tuple[int, ...], semilinear: bool, count: int) -> Array:
+    out: Array = symbols(lifts, count) * np.arange(count) ** (2 * semilinear)
     return out
 
 
@@ -72,6 +69,7 @@ class System:
         self.semilinear = equations.semilinear
         copies = len(reaction) // len(equations.lifts)
         self.lifts = np.array((0,) * scalars + equations.lifts * copies)
+        self._lifts = tuple(self.lifts.tolist())
         empty = [algebra.ring.zero] * scalars
         h, g = [*empty, *diffusion], [*empty, *reaction]
         tops = [Jet(j, int(lift)) for j, lift in zip(unknowns, self.lifts)]
@@ -95,7 +93,8 @@ class System:
         orders = tuple(map(int, self.lifts)) if conditions else None
         if orders:
             self.conditions = Conditions(orders, compiler.family(conditions), compiler.family(dc))
-        self.variables = Variables(self.jets, compiler.applications(equations.labels), orders)
+        applications = compiler.applications(equations.labels)
+        self.variables = Variables(self.jets, applications, orders, scalars)
         #: For each jet, a 1 at its unknown.
         self.owners = np.eye(self.size)[[z.unknown for z in self.jets]]
         #: For each unknown, the place of its highest jet.
@@ -109,6 +108,11 @@ class System:
         self.fields = np.array(of_fields + [False] * len(compiler.atoms))
         degree = max(1, self.g.degree(self.fields.astype(int)))
         self.degree = OVERSAMPLING if self.curved else degree + (not self.semilinear)
+        varying = self.fields | (np.arange(len(self.fields)) >= len(jets))
+        slopes = self.dg.depends_on(varying).reshape(self.size, -1)
+        even = np.array([k not in self.variables.odd for k in range(len(jets))])
+        #: The equations and jets whose slopes may vary in space, as even functions and as odd ones.
+        self._even_slopes, self._odd_slopes = np.nonzero(slopes & even), np.nonzero(slopes & ~even)
 
     def kappa(self, count: int) -> Array:
         """What the tail of the inverse divides by, besides the symbol of the highest jet."""
@@ -143,9 +147,9 @@ class System:
         """The k of Lemma 12, for a point whose modes are multiples of `period`."""
         return 1 if self.conditions else period
 
-    def top_symbols(self, count: int) -> Array:
-        """The symbol of each unknown's highest jet."""
-        return symbols(tuple(self.lifts), count)
+    def second_symbols(self, count: int) -> Array:
+        """κ_n times the symbol of each unknown's highest jet."""
+        return _second_symbols(self._lifts, self.semilinear, count)
 
     def reach(self, columns: int) -> int:
         """The number of modes on which the equations live, at a point with so many modes."""
@@ -194,8 +198,7 @@ class System:
 
     def _second(self, x: Array) -> Array:
         """n² times the highest jet of each unknown."""
-        columns = x.shape[-1]
-        out: Array = x * (self.kappa(columns) * self.top_symbols(columns)).astype(x.dtype)
+        out: Array = x * self.second_symbols(x.shape[-1])
         return out
 
     def residual(self, x: Array) -> Array:
@@ -211,7 +214,9 @@ class System:
     def equations(self, x: Array) -> Array:
         """All the coefficients of the equations, in the precision of x."""
         columns, (values, stride) = x.shape[-1], self._sampled(x)
-        f = _spaced(to_modes(self.g(values), values.shape[-1]), stride, self.reach(columns))
+        f = np.zeros((*x.shape[:-1], self.reach(columns)), x.dtype)
+        used = f[..., self.scalars :, ::stride]
+        used[...] = to_modes(self.g(values)[..., self.scalars :, :], used.shape[-1])
         if self.semilinear:
             f[..., :columns] -= self._diffusion(values) @ self._second(x)
         if self.forcing:
@@ -233,8 +238,12 @@ class System:
     def linearise(self, x: Array) -> Linearisation:
         """The exact derivative at x."""
         columns, scalars, (values, stride) = x.shape[-1], self.scalars, self._sampled(x)
-        terms = self.modes(self.slopes(values), values.shape[-1])
-        terms = _spaced(terms, stride, self.reach(columns))
+        slopes = self.slopes(values)
+        terms = np.zeros((*slopes.shape[:-1], self.reach(columns)), x.dtype)
+        terms[..., 0], used = slopes[..., 0], terms[..., ::stride]
+        for odd, (e, z) in ((False, self._even_slopes), (True, self._odd_slopes)):
+            if len(e):
+                used[..., e, z, :] = to_modes(slopes[..., e, z, :], used.shape[-1], odd)
         rates = self._dd(values[..., :1]).reshape(*x.shape[:-2], self.size, self.size, scalars)
         terms[..., :scalars, :columns] -= rates.swapaxes(-1, -2) @ self._second(x)[..., None, :, :]
         if self.forcing:

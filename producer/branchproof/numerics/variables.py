@@ -112,6 +112,8 @@ class Variables:
     applications: list[Application]
     #: The order of each row, if a point holds the coordinates of Chebyshev series.
     orders: tuple[int, ...] | None = None
+    #: So many of the first unknowns are constant in space.
+    scalars: int = 0
 
     @property
     def has_functions(self) -> bool:
@@ -128,6 +130,8 @@ class Variables:
         if self.orders:
             found = [integration.derivatives(x[..., j, :], o) for j, o in enumerate(self.orders)]
             return np.stack([found[jet.unknown][jet.order] for jet in self.jets], axis=-2)
+        if len(self.jets) == x.shape[-2]:
+            return x
         factors = symbols(tuple(jet.order for jet in self.jets), x.shape[-1])
         out: Array = x[..., [jet.unknown for jet in self.jets], :] * factors
         return out
@@ -138,7 +142,9 @@ class Variables:
         If the modes of x are multiples of `stride`, the grid may cover that part of the interval.
         """
         series, odd = self.series(x)[..., ::stride], self.odd
-        values = to_grid(series, points)
+        values = np.empty((*series.shape[:-1], points), series.dtype)
+        values[..., : self.scalars, :] = series[..., : self.scalars, :1]
+        values[..., self.scalars :, :] = to_grid(series[..., self.scalars :, :], points)
         if odd:
             values[..., odd, :] = -to_grid(series[..., odd, :], points, odd=True)
         return self._completed(values, lambda: np.cos(PI * (np.arange(points) + 0.5) / points))
@@ -149,6 +155,8 @@ class Variables:
         return self._completed(values, lambda: np.array([-1.0, 1.0]))
 
     def _completed(self, of_jets: Array, position: Callable[[], Array]) -> Array:
+        if not self.applications:
+            return of_jets
         *batch, first, points = of_jets.shape
         out = np.empty((*batch, first + len(self.applications), points), of_jets.dtype)
         out[..., :first, :] = of_jets

@@ -145,8 +145,11 @@ class Tube:
         used = np.abs(self.centre).any(axis=2)
         self.degrees = (used * np.arange(len(curve))[:, None]).max(axis=0)
         count, highest = system.degree_in_s(self.degrees) + 1, int(self.degrees.max())
-        if highest >= 8:  # The higher terms of the equations are as negligible as the curve's.
-            count = min(count, max(3 * highest // 2 + 8, system.degree_in_s(0 * self.degrees)) + 1)
+        sizes = np.abs(curve).max(axis=(1, 2))
+        if highest >= 8 or sizes[-1] < 1e-11 * sizes[0] and highest >= 3:
+            # The higher terms of the equations are as negligible as the curve's.
+            enough = 3 * highest // 2 + 8 if system.variables.applications else 5 * highest // 4 + 5
+            count = min(count, max(enough, system.degree_in_s(0 * self.degrees)) + 1)
         samples = chebyshev.values(self.centre, count)
         samples, at = _resolved(system, samples)
         residual = system.equations(samples).astype(float)

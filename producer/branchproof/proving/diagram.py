@@ -85,7 +85,7 @@ class DiagramWork:
         if not key[0]:
             return self.atlas.break_at(key, cause)
         arc, steps = self.atlas.arcs[key[1]], self.steps[key[1]][key[2] : key[2] + count]
-        values = arc.curve(np.linspace(steps[0].start, steps[-1].stop, 33))[:, 0, 0]
+        values = arc.curve.part(0, 0)(np.linspace(steps[0].start, steps[-1].stop, 33))
         return Break(key, arc.sets, (float(values.min()), float(values.max())), cause)
 
     def _runs(self, label: Callable[[Step], str | None]) -> Iterator[Break]:
@@ -136,5 +136,5 @@ class DiagramWork:
                 if junction and junction.failure and "numerics." not in junction.failure:
                     lengths.append(side * arc.length)
             if lengths:
-                found[index] = list(arc.curve(lengths))
+                found[index] = list(arc.curve(np.array(lengths)))
         return found

@@ -20,11 +20,11 @@ def rational(number: float) -> str:
 
 def integers(array: Array) -> bytes:
     """Whole numbers, deflated."""
-    return zlib.compress(array.astype("<i8").tobytes())
+    return _runs([array])
 
 
 def _runs(arrays: list[Array]) -> bytes:
-    """The same, with only runs of one byte sought: for J that is as short, and much quicker."""
+    """Only runs of one byte are sought, which is about as short here, and much quicker."""
     stream = zlib.compressobj(strategy=zlib.Z_RLE)
     return b"".join([*(stream.compress(x.astype("<i8").tobytes()) for x in arrays), stream.flush()])
 

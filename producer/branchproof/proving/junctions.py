@@ -63,7 +63,7 @@ def room(atlas: Atlas, port: Port) -> float:
         return 0.005 / atlas.space.length(direction, vertex.point)
     arc: Arc = atlas.arcs[link[0].arc]
     lengths = arc.outward(link[1], min(LONGEST, SHARE * arc.length))
-    values, slopes = (arc.curve(lengths, order)[:, *place] for order in (0, 1))
+    values, slopes = (arc.curve.part(*place)(lengths, order) for order in (0, 1))
     steady = np.append(slopes / slopes[0] > (0.7 if port.child else 0.83), False)
     return float(abs(values[max(1, int(steady.argmin()) - 1)] - values[0]))
 

@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ..numerics import chebyshev
 from ..numerics.arrays import Array, omega, resize, round_bits, stack, support
@@ -198,13 +197,15 @@ class Stretch:
 def length_at(arc: Arc, end: End, side: int) -> float:
     """The length at which an arc, from its start (0) or its end (1), reaches a junction's end."""
     place, lengths = tuple(np.argwhere(end.tangent)[0]), arc.outward(side, arc.length / 2)
-    offsets = arc.curve(lengths)[:, *place] - end.point[place]
+    curve = arc.curve.part(*place)
+    offsets = curve(lengths) - end.point[place]
     k = int(np.argmax(offsets * offsets[0] <= 0))
     if not k:
         return float(lengths[np.abs(offsets).argmin()])
-    return float(
-        brentq(lambda t: arc.curve(t)[place] - end.point[place], lengths[k - 1], lengths[k])
-    )
+    for _ in range(5):
+        lengths = np.linspace(lengths[k - 1], lengths[k], 257)
+        k = 1 + int(np.argmax((curve(lengths[1:]) - end.point[place]) * offsets[0] <= 0))
+    return float(lengths[k])
 
 
 def advance(stretch: Stretch, position: Position) -> Step:
@@ -288,12 +289,11 @@ def _straight(stretch: Stretch, position: Position, stop: float) -> float:
     scales = stretch.space.scales(curve(start))[:, None]
     for _ in range(ATTEMPTS):
         final = stop == stretch.stop
-        velocity = curve(start + share * (stop - start), 1)
-        along = np.tensordot(velocity, (curve(stop) - curve(start)) / scales**2, 2)
-        ends = stack([first, stretch.tangent(stop, stretch.last if final else None)])
-        rates = np.tensordot(velocity, resize(ends, velocity.shape[-1]), ((1, 2), (1, 2)))
-        rate = (rates[:, 0] * (1 - share) + rates[:, 1] * share) / along
-        slopes = curve(start + np.array([0.955, 1.035]) * (stop - start), 1)[:, 0, 0]
+        last = stretch.tangent(stop, stretch.last if final else None)
+        normals = stack([(curve(stop) - curve(start)) / scales**2, first, last])
+        along, *rates = curve.component(normals)(start + share * (stop - start), 1).T
+        rate = (rates[0] * (1 - share) + rates[1] * share) / along
+        slopes = curve.part(0, 0)(start + np.array([0.955, 1.035]) * (stop - start), 1)
         folds = not final and slopes.prod() < 0 and np.abs(slopes).max() > 1e-6 * scales[0, 0]
         if along.min() > 0.35 * along.max() and rate.min() > 0.15 * rate.max() and not folds:
             break
@@ -377,8 +377,8 @@ def _centre(
         return ends, 0.0
     normal = (ends[1] - ends[0]) / solver.scales[:, None] ** 2
     lengths = np.linspace(start, stop, 65)
-    samples = resize(stretch.arc.curve(lengths), ends.shape[-1])
-    along = np.tensordot(samples - ends[0], normal, 2) / np.vdot(ends[1] - ends[0], normal)
+    along = stretch.arc.curve.component(normal)(lengths) - np.vdot(ends[0], normal)
+    along /= np.vdot(ends[1] - ends[0], normal)
     if not np.diff(along).min() > 0.25 * np.diff(along).max():
         raise Unproved("the curve turns too much", 0.6)
     targets = (chebyshev.nodes(degree + 1) + 1) / 2

@@ -132,7 +132,7 @@ class PairSystem(System):
 
     def _with(self, known: _Known, t: float | None = None) -> Variables:
         own = self.variables
-        return _WithKnown(own.jets, own.applications, own.orders, known=known, t=t)
+        return _WithKnown(own.jets, own.applications, own.orders, own.scalars, known=known, t=t)
 
     def move(self, t: float | None) -> None:
         """Take all points to lie at t; or with None, at the Chebyshev nodes in turn."""

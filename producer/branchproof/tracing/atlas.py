@@ -1,12 +1,11 @@
 """The traced diagram as a graph: bifurcations, and the arcs that run between their ports."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline
 
 from ..numerics.arrays import Array, stack
+from ..numerics.hermite import Hermite
 from ..numerics.modesets import Sets
 from .gaps import Break, Gap, Key, summarise
 from .space import Space
@@ -57,10 +56,10 @@ class Arc:
     broken: tuple[bool, bool]
     closed: bool = False
 
-    @cached_property
-    def curve(self) -> CubicHermiteSpline:
+    @property
+    def curve(self) -> Hermite:
         """The points as a function of length."""
-        return CubicHermiteSpline(self.lengths, self.points, self.tangents)
+        return Hermite(self.lengths, self.points, self.tangents)
 
     @property
     def length(self) -> float:

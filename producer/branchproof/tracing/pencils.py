@@ -5,6 +5,7 @@ determinant, this sees two singular points in one step.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg.lapack import dgecon, dgetrf, dgetrs
@@ -71,6 +72,7 @@ def passage(before: Array, after: Array) -> Passage:
     return Passage(singular, ahead, stop.margin)
 
 
+@lru_cache(maxsize=64)
 def _frame(size: int) -> Array:
     return np.random.default_rng(0).standard_normal((size, min(size, FRAME)))
 
