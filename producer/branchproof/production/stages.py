@@ -41,7 +41,14 @@ from .parts import split
 from .schedule import Prover, Tracer
 from .shelf import Shelf, Shelved, packed, size_of
 from .stability import StabilityWork, require_well_posed, turn_remarks
-from .versions import frame_record, measure_record, model_record, segment_record, version_for
+from .versions import (
+    frame_record,
+    is_beyond_first_version,
+    measure_record,
+    model_record,
+    segment_record,
+    version_for,
+)
 
 #: How many segments the checker may refuse, each then left as a gap, before the run is given up.
 REFUSALS = 5
@@ -172,9 +179,10 @@ class Draft:
         problem, request, diagram = self.problem, self.problem.diagram, None
         assembly = self.diagram and assemble(self.diagram, self._dropped(part))
         keys, proofs = (assembly.keys, assembly.content) if assembly else ([], {})
-        confined = any("parent" in x and x["kind"] == "plain" for x in proofs.get("segments", ()))
+        records = {name: proof.record for name, proof in self.states.items() if proof.record}
+        newer = any(map(is_beyond_first_version, [*proofs.get("segments", ()), *records.values()]))
         frame = self.diagram and self.diagram.atlas.space.systems.equations.model.frame
-        version = 2 if frame or confined else version_for(problem)
+        version = 2 if frame or newer else version_for(problem)
         if keys and request:
             proofs["segments"] = [
                 segment_record(record, problem.model, version) for record in proofs["segments"]
@@ -186,7 +194,6 @@ class Draft:
                 **proofs,
                 **({"frame": frame_record(frame)} if frame else {}),
             }
-        records = {name: proof.record for name, proof in self.states.items() if proof.record}
         states = [state for state in problem.states if state.name in records and not part]
         names = [state.name for state in states]
         content = {

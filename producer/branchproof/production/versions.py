@@ -49,6 +49,11 @@ def version_for(problem: Problem) -> int:
     return 1 if first else 2
 
 
+def is_beyond_first_version(segment: Json) -> bool:
+    """Whether a segment has a tail in stages, or is confined to its mode sets."""
+    return "stages" in segment or ("parent" in segment and segment["kind"] == "plain")
+
+
 def model_record(problem: Problem, version: int) -> Json:
     """The key `model`."""
     model = problem.model

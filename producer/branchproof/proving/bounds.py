@@ -113,7 +113,8 @@ def _resolved(system: System, samples: Array) -> tuple[Array, Linearisation]:
     return samples, at
 
 
-def _at_ends(series: Array) -> Array:
+def at_both_ends(series: Array) -> Array:
+    """The values at s = −1 and s = 1."""
     even, odd = series[0::2].sum(axis=0), series[1::2].sum(axis=0)
     return np.stack([even - odd, even + odd])
 
@@ -208,7 +209,7 @@ class Tube:
     def samples(self, block: Basis, count: int | None) -> Array:
         """One block of DF^m at each of `count` Chebyshev nodes; or with None, at the two ends."""
         if count not in self._samples:
-            at = _at_ends if count is None else partial(chebyshev.values, count=count)
+            at = at_both_ends if count is None else partial(chebyshev.values, count=count)
             ends = None if self.ends is None else at(self.ends)
             terms = self._expanded(at(self.compact))
             derivative = Linearisation(terms, at(self.diffusion), ends)
@@ -264,81 +265,8 @@ def nu(series: Array, q: float) -> Array:
     return out
 
 
-class Tail:
-    """K, and the rows from m on."""
-
-    def __init__(self, tube: Tube) -> None:
-        self.tube, degree = tube, tube.inverse_degree
-        system, fields = tube.system, slice(tube.system.scalars, None)
-        self.identity = np.diag(np.arange(system.size) >= system.scalars) * 1.0
-        self.k = self.identity[None]
-        if not system.semilinear:
-            return
-        alike = np.array([[a == b for a in system.sets] for b in system.sets])
-        diffusion = chebyshev.values(tube.diffusion * alike, degree + 1)
-        inverse = np.zeros_like(diffusion)
-        inverse[:, fields, fields] = np.linalg.inv(diffusion[:, fields, fields])
-        series = chebyshev.interpolate(inverse) * alike
-        quantum = 2.0 ** (np.frexp(np.abs(series).max())[1] - 44)
-        self.k = np.rint(series / quantum) * quantum
-        self.k = self.k[: 1 + int(np.flatnonzero(self.k.any(axis=(1, 2))).max(initial=0))]
-
-    def parts(self, cut: int) -> tuple[Array, Array]:
-        """⟨I − K D⟩, and ⟨K B⟩ with ⟨K C⟩, as theory.md's (3) gives them."""
-        tube, size = self.tube, total(self.k)
-        if not tube.system.semilinear:
-            excess = tube.terms.copy()
-            excess[0, :, tube.system.tops, 0] -= self.identity
-            return 0 * size, total(excess)
-        defect = -chebyshev.product(self.k, tube.diffusion[: cut + 1])
-        defect[0] += self.identity
-        kept, gain = tube.compact[: cut + 1], np.tensordot(size, tube.beyond(cut), 1)
-        product = chebyshev.product(self.k, kept.reshape(len(kept), len(size), -1))
-        gain[..., tube.used] += total(product).reshape(kept.shape[1:])
-        return total(defect) + size @ total(tube.diffusion[cut + 1 :]), gain
-
-    def limit(self, parts: tuple[Array, Array]) -> Array:
-        """What Z1 tends to on far rows."""
-        if self.tube.system.semilinear:
-            return parts[0]
-        return nu(parts[1][:, self.tube.system.tops], 0) * self.identity.any(axis=0)
-
-    def modes(self, m: int) -> Array:
-        """The modes of the rows from m up to M."""
-        tube = self.tube
-        return np.arange(max(1, m - tube.lag), max(m, tube.reach + tube.knee - 1 + tube.lag) + 1)
-
-    def z1(self, parts: tuple[Array, Array], modes: Array, q: float) -> Rows:
-        """Z1 on the given modes."""
-        count = int(modes.max()) + 1
-        factor = omega(count, q)[modes] / self.tube.kappa(count)[modes]
-        top = self.tube.top
-        gain = (parts[0] * top)[..., None] + self.tube.applied(parts[1], modes, q) * factor
-        gain /= top[:, None, None]
-        size = len(gain)
-        return Rows(np.repeat(np.arange(size), len(modes)), gain.swapaxes(1, 2).reshape(-1, size))
-
-    def y(self, m: int, q: float) -> Array:
-        """Y on the rows of `z1`."""
-        modes = self.modes(m)
-        size = total(chebyshev.product(self.k, self.tube.residual))
-        size = resize(size + total(self.k) @ self.tube.inherited[0], modes[-1] + 1)
-        size *= omega(modes[-1] + 1, q) / self.tube.top[:, None]
-        out: Array = size[:, modes] / self.tube.kappa(modes[-1] + 1)[modes]
-        return out.ravel()
-
-    def z2(self, m: int, q: float) -> tuple[Array, Array]:
-        """The factors of Δ^g and Δ^h in Z2, on the rows of `z1`."""
-        modes, size = self.modes(m), total(self.k) / self.tube.top[:, None]
-        psi = _psi(modes[-1] + 1, q)[modes]
-        psi[-1] = convolution_bounds(q)[1]
-        of_h = size[:, None, :] * psi[:, None]
-        of_g = of_h / self.tube.kappa(modes[-1] + 1)[modes, None]
-        of_h = of_h * self.tube.system.semilinear
-        return of_g.reshape(-1, len(size)), of_h.reshape(-1, len(size))
-
-
-def _psi(count: int, q: float) -> Array:
+def psi_of(count: int, q: float) -> Array:
+    """ψ_n for n < count."""
     psi, alpha = convolution_bounds(q)
     return np.append(psi, np.full(max(0, count - len(psi)), alpha))[:count]
 
@@ -362,14 +290,15 @@ class Head:
         """The blocks of J, each of one class or of several small ones."""
         return _groups(tube.system.sets, m, tube.period)
 
-    def _rows(self, pieces: list[Array], q: float) -> Rows:
+    def rows(self, pieces: list[Array], q: float) -> Rows:
+        """Bounds of each block's coordinates, in the norm."""
         weights = self.tube.weights(self.m, q)[self.unknown, self.mode, None]
         return Rows(self.unknown, np.vstack(pieces) * weights)
 
     def _through(self, x: Array, q: float) -> Rows:
         """⟨J⟩ applied to x[e, j, n], for each j."""
         pairs = zip(self.sizes, self.blocks, strict=True)
-        return self._rows([size @ x[b.unknown, :, b.mode] for size, b in pairs], q)
+        return self.rows([size @ x[b.unknown, :, b.mode] for size, b in pairs], q)
 
     def _with_ends(self, x: Array, lowest: int, reach: Array) -> Array:
         """Bounds x[e, j, n] of the equations as rows, with those of the boundary conditions.
@@ -394,7 +323,9 @@ class Head:
     def mismatch(self, q: float) -> Rows:
         """|I − J DF| W at the ends, for the whole DF: the part of `defect` that is due to J."""
         errors = [
-            np.abs(_at_ends(inverse) @ self.tube.samples(block, None) - np.eye(len(block))).max(0)
+            np.abs(at_both_ends(inverse) @ self.tube.samples(block, None) - np.eye(len(block))).max(
+                0
+            )
             for block, inverse in zip(self.blocks, self.inverse, strict=True)
         ]
         return self._applied(errors, q)
@@ -403,7 +334,7 @@ class Head:
         """A non-negative matrix for each block, applied to the unit ball."""
         weights, each = self.tube.weights(self.m, q), np.eye(self.tube.system.size)
         pairs = zip(self.blocks, matrices, strict=True)
-        return self._rows([x @ (each[b.unknown] / b.take(weights)[:, None]) for b, x in pairs], q)
+        return self.rows([x @ (each[b.unknown] / b.take(weights)[:, None]) for b, x in pairs], q)
 
     def remainder(self, cut: int, q: float) -> Rows:
         """What the truncation of DF at degree `cut` adds to Z1."""
@@ -431,11 +362,11 @@ class Head:
             + size @ block.take(self.tube.inherited[1])[:, None]
             for block, inverse, size in zip(self.blocks, self.inverse, self.sizes, strict=True)
         ]
-        return self._rows(pieces, q).gain[:, 0]
+        return self.rows(pieces, q).gain[:, 0]
 
     def z2(self, q: float) -> tuple[Array, Array]:
         """The factors of Δ^g and Δ^h in Z2."""
-        each = np.eye(self.tube.system.size)[..., None] * _psi(self.m, q) / omega(self.m, q)
+        each = np.eye(self.tube.system.size)[..., None] * psi_of(self.m, q) / omega(self.m, q)
         second = each * self.tube.kappa(self.m)
         if conditions := self.tube.system.conditions:
             owner = np.abs(conditions.placing).max(axis=2)

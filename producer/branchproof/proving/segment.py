@@ -2,9 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,10 +15,11 @@ from ..numerics.chebyshev import total
 from ..numerics.galerkin import Basis, class_of
 from ..numerics.newton import TooManyModes
 from . import encoding
-from .bounds import Head, Rows, Tail, Tube, Unproved, changes, spectral_radius
+from .bounds import Head, Rows, Tube, Unproved, changes, spectral_radius
+from .staged import StagedTail
+from .tail import Tail
 
-#: m makes the tail's gain this small; the weights are to bring all of Z1 under the next figure.
-TAIL_GAIN = 0.7
+#: The weights are to bring all of Z1 under this.
 WEIGHTED_GAIN = 0.86
 #: What is accepted of Z1 once J and the weights are rounded.
 FINAL_GAIN = 0.93
@@ -29,8 +30,10 @@ FUNCTION_FACTOR = 4.0
 
 #: The factor by which the coupling at the ends must be able to grow, to leave room for the defect.
 ROOM = 1.6
-#: A degree in s at which DF is accurate enough for choosing m.
-ROUGH_CUT = 12
+#: Stages are tried if J would have a block of so many coordinates, or so many modes.
+STIFF_BLOCK, STIFF_MODES = 200, 300
+#: They are used if they divide m by this.
+STAGES_GAIN = 2.5
 
 RADII = np.array([float(f"{2 ** (k / 4):.2e}") for k in range(-196, 1)])
 #: The place of the least R that is of use with functions. Below it, neighbours hardly ever nest.
@@ -50,6 +53,8 @@ class Choices:
     weights: Array
     #: The factor by which m had to exceed the tail's need on the segment before.
     surplus: float = 1.0
+    #: Whether the tail may be in stages.
+    stages: bool = True
 
 
 @dataclass(frozen=True)
@@ -74,11 +79,7 @@ Reweigh = Callable[[Head, Tail, Rows, Array, float], Array]
 def certify(tube: Tube, scales: Array, choices: Choices, reweigh: Reweigh | None = None) -> Proof:
     """Find the data that prove a segment around the tube's centre."""
     degree = tube.inverse_degree
-    try:
-        tail = Tail(tube)
-    except np.linalg.LinAlgError:
-        raise Unproved("the diffusion matrix is singular") from None
-    exact, need = _exponent_and_modes(tail, choices)
+    tail, exact, need = _tail(tube, choices)
     q = float(exact)
     least = max(support(tube.constraints), tube.system.forcing[1] + 1 if tube.system.forcing else 1)
     least = max(least, tube.knee, 2 * tube.lag + 1)
@@ -90,9 +91,9 @@ def certify(tube: Tube, scales: Array, choices: Choices, reweigh: Reweigh | None
         head = invert(tube, m, Head.split(tube, m), degree)
         cut = _cut(head, tail, q)
         derivatives = [tube.derivative(block, cut) for block in head.blocks]
-        outer = tail.z1(tail.parts(cut), tail.modes(m), q)
+        outer = tail.z1(m, q, cut)
         defect = head.defect(derivatives, q) + head.remainder(cut, q)
-        coupling = head.coupling(q)
+        coupling = tail.coupling(head, q)
         weights = choose_weights((defect + coupling).join(outer), scales, choices.weights)
         excess = spectral_radius(defect.blocks())
         if weights is not None:
@@ -111,16 +112,14 @@ def certify(tube: Tube, scales: Array, choices: Choices, reweigh: Reweigh | None
         weights = reweigh(head, tail, (defect + coupling).join(outer), weights, q)
     for bits in (10, 13, 17):
         rounded, inverse = round_inverse(head, derivatives, weights, q, bits)
-        inner = rounded.defect(derivatives, q) + rounded.remainder(cut, q) + rounded.coupling(q)
-        z1 = inner.join(outer)
+        inner = rounded.defect(derivatives, q) + rounded.remainder(cut, q)
+        z1 = (inner + tail.coupling(rounded, q)).join(outer)
         if (z1.largest(weights) < FINAL_GAIN * weights).all():
             break
     else:
         raise Unproved("the derivative is too ill-conditioned for double precision")
     r, big_r = _radii(rounded, tail, z1, weights, q)
-    growing = spectral_radius(head.mismatch(q).blocks())
-    fields = slice(tube.system.scalars, None)
-    tail_series = tail.k[..., None] if tube.left is None else tube.left
+    growing = spectral_radius(head.mismatch(q).blocks()) if degree else 0.0
     record = {
         "form": "semilinear" if tube.system.semilinear else "general",
         "q": str(exact),
@@ -129,7 +128,7 @@ def certify(tube: Tube, scales: Array, choices: Choices, reweigh: Reweigh | None
         "modes": m,
         "curve": [encoding.limbs(tube.curve[:, i]) for i in range(tube.system.size)],
         "inverse": inverse,
-        "tail": encoding.matrix(tail_series[:, fields, fields]),
+        **tail.record(m),
         "cut": cut,
     }
     if tube.knee > 1:
@@ -137,33 +136,42 @@ def certify(tube: Tube, scales: Array, choices: Choices, reweigh: Reweigh | None
     return Proof(record, q, weights, r, big_r, m / need, growing, tube.knee)
 
 
-def _contracts(gains: Array, lag: int, m: int) -> bool:
-    """Whether the first two rows of the tail do, given those of each unknown from mode 1 on."""
-    first = max(1, m - lag) - 1
-    return spectral_radius(gains[:, first : first + 2].max(axis=1)) < TAIL_GAIN
-
-
 def _exponent_and_modes(tail: Tail, choices: Choices) -> tuple[Fraction, int]:
     """The first q that no later one clearly beats, and the least m at which its tail contracts."""
-    parts = tail.parts(ROUGH_CUT)
-    if spectral_radius(tail.limit(parts)) > 0.2:
+    needs: list[int] = []
+    for q in choices.exponents:
+        needs.append(tail.need(float(q), choices.max_modes, *[m // 2 + 1 for m in needs[:1]]))
+    enough = min(1.04 * min(needs) + 2, max(choices.max_modes, min(needs)))
+    return next((q, m) for q, m in zip(choices.exponents, needs, strict=True) if m <= enough)
+
+
+def _tail(tube: Tube, choices: Choices) -> tuple[Tail, Fraction, int]:
+    """The ordinary tail, or one in stages if that needs far fewer modes; with its q and least m."""
+    try:
+        tail = Tail(tube)
+    except np.linalg.LinAlgError:
+        raise Unproved("the diffusion matrix is singular") from None
+    if spectral_radius(tail.limit()) > 0.2:
         raise Unproved("the diffusion matrix is nearly singular, or varies too fast")
-
-    def need(q: Fraction) -> int:
-        count, size, lag = 16, tail.tube.system.size, tail.tube.lag
-        while True:
-            count = min(4 * count, choices.max_modes)
-            gains = tail.z1(parts, np.arange(1, count + 2), float(q)).gain.reshape(size, -1, size)
-            m = bisect_left(range(count + 1), True, 1, key=partial(_contracts, gains, lag))
-            if m <= count or count == choices.max_modes:
-                return m
-
-    needs = [need(q) for q in choices.exponents]
-    if min(needs) > choices.max_modes:
+    q, need = _exponent_and_modes(tail, choices)
+    if choices.stages and _is_stiff(tube, need, choices):
+        with suppress(np.linalg.LinAlgError):
+            staged = StagedTail(tube)
+            exponent, fewer = _exponent_and_modes(staged, choices)
+            if fewer <= (choices.max_modes if need > choices.max_modes else need / STAGES_GAIN):
+                return staged, exponent, fewer
+    if need > choices.max_modes:
         raise TooManyModes(choices.max_modes)
-    return next(
-        (q, m) for q, m in zip(choices.exponents, needs, strict=True) if m <= 1.04 * min(needs) + 2
-    )
+    return tail, q, need
+
+
+def _is_stiff(tube: Tube, need: int, choices: Choices) -> bool:
+    """Whether the ordinary tail needs a large J, for more than the centre's shape."""
+    if not tube.system.semilinear or tube.system.conditions or choices.modes:
+        return False
+    block = need * (tube.system.size - tube.system.scalars) / max(1, (tube.period or need / 2) / 2)
+    large = block > STIFF_BLOCK and need > 0.6 * tube.curve.shape[-1]
+    return large or need > min(STIFF_MODES, choices.max_modes)
 
 
 def _enough(tail: Tail, m: int, q: float, scales: Array, choices: Choices) -> int:
@@ -172,19 +180,16 @@ def _enough(tail: Tail, m: int, q: float, scales: Array, choices: Choices) -> in
     With too few modes DF^m is singular at another λ than DF, and the segment seems too long.
     """
     tube = tail.tube
-    outer, first = tail.z1(tail.parts(ROUGH_CUT), tail.modes(m), q), tail.modes(m)
     while m < choices.max_modes:
         blocks = Head.split(tube, m)
         if not encoding.inverse_fits([len(block) for block in blocks], tube.inverse_degree):
             break
         try:
-            sizes = [np.abs(np.linalg.inv(tube.samples(b, None))).max(0)[None] for b in blocks]
+            inverses = [np.linalg.inv(tube.samples(block, None)) for block in blocks]
         except np.linalg.LinAlgError:
             break
-        coupling = Head(tube, m, blocks, sizes).coupling(q)
-        kept = np.tile(first >= min(tail.modes(m)[0], first[-1]), tube.system.size)
-        rows = Rows(coupling.unknown, ROOM * coupling.gain)
-        rows = rows.join(Rows(outer.unknown[kept], outer.gain[kept]))
+        coupling = tail.coupling_at_ends(m, blocks, inverses, q)
+        rows = Rows(coupling.unknown, ROOM * coupling.gain).join(tail.z1(m, q))
         if choose_weights(rows, scales, choices.weights) is not None:
             break
         m = min(choices.max_modes, m * 8 // 7 + 2)
@@ -207,15 +212,12 @@ def invert(tube: Tube, m: int, blocks: list[Basis], degree: int) -> Head:
 
 def _cut(head: Head, tail: Tail, q: float) -> int:
     """The least degree at which truncating DF costs little."""
-    tube, modes = head.tube, tail.modes(head.m)[:1]
-    highest = max(1, min(encoding.MAX_INVERSE_DEGREE, len(tube.terms) - 1))
-    base = tail.z1(tail.parts(highest), modes, q).blocks()
+    highest = max(1, min(encoding.MAX_INVERSE_DEGREE, len(head.tube.terms) - 1))
+    base = tail.first(head.m, q)
     allowed = spectral_radius(base) + 0.1
-    size = total(tail.k)
 
     def is_cheap(cut: int) -> bool:
-        dropped = size @ total(tube.diffusion[cut + 1 :]), np.tensordot(size, tube.beyond(cut), 1)
-        extra = head.remainder(cut, q).blocks() + 2 * tail.z1(dropped, modes, q).blocks()
+        extra = head.remainder(cut, q).blocks() + 2 * tail.truncation(head.m, q, cut)
         return spectral_radius(base + extra) < allowed
 
     low = range(1, min(4, highest))  # Most cuts are among these.

@@ -11,10 +11,11 @@ from ..numerics.arrays import Array, coordinate, resize, round_bits, stack, supp
 from ..numerics.components import coordinates_of
 from ..numerics.newton import NoConvergence, Solver
 from ..numerics.scales import amplitudes
-from ..proving.bounds import Head, Rows, Tail, Tube, Unproved, changes
+from ..proving.bounds import Head, Rows, Tube, Unproved, changes
 from ..proving.centres import fit, units
 from ..proving.segment import FINAL_GAIN, Y_FACTOR, Y_FLOOR, certify
 from ..proving.setting import Setting
+from ..proving.tail import Tail
 from .eigensystem import PairSystem
 from .hosts import Host
 
@@ -89,7 +90,10 @@ def prove_pair(
     tube = Tube(system, curve, constraints[None], INVERSE_DEGREE, host.knee)
     tube.inherited = system.inherited(tube)
     choices = replace(
-        setting.junction_choices(scales, system.sets), exponents=(min(host.q, Q),), surplus=SURPLUS
+        setting.junction_choices(scales, system.sets),
+        exponents=(min(host.q, Q),),
+        surplus=SURPLUS,
+        stages=False,
     )
     proof = certify(tube, scales, choices, _as_errors)
     alpha, omega = (np.polynomial.Chebyshev(tube.centre[:, k, 0].astype(float)) for k in (0, 1))
