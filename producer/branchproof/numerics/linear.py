@@ -68,8 +68,9 @@ class Iterative:
     ) -> None:
         self.system, self.basis, self.at, self.unit = system, basis, at, unit
         fields, columns = slice(system.scalars, None), basis.chosen.shape[1]
-        self.constraints = constraints
-        self._functionals = basis.take(constraints) if system.scalars else np.zeros((0, len(basis)))
+        self.constraints = np.broadcast_to(constraints, (len(at.terms), *constraints.shape[-3:]))
+        none = np.zeros((len(at.terms), 0, len(basis)))
+        self._functionals = basis.take(self.constraints) if system.scalars else none
         self._low, self._core = basis.mode < core, core
         self._direct = Direct(system, _core(basis, core), at, constraints)
         self._whole: dict[int, Direct] = {}
@@ -120,7 +121,7 @@ class Iterative:
         rows = to_modes(np.einsum("bezp,bzp->bep", self._slopes[at], jets), v.shape[-1])
         rows -= self.at.diffusion[at, scalars:, scalars:] @ (v[:, scalars:] * self._second)
         rows += np.einsum("bezn,bz->ben", self._columns[at], v[:, :scalars, 0])
-        v[:, :scalars, 0], v[:, scalars:] = vectors @ self._functionals.T, rows
+        v[:, :scalars, :1], v[:, scalars:] = self._functionals[at] @ vectors[..., None], rows
         return self.basis.take(v)
 
     def solve(self, points: list[int], right: Array) -> Array:
@@ -131,7 +132,7 @@ class Iterative:
         for row in np.flatnonzero(~found):
             if (k := points[row]) not in self._whole:
                 at = Linearisation(self.at.terms[k : k + 1], self.at.diffusion[k : k + 1])
-                self._whole[k] = Direct(self.system, self.basis, at, self.constraints)
+                self._whole[k] = Direct(self.system, self.basis, at, self.constraints[k])
             out[row] = self._whole[k].solve([0], right[row : row + 1])[0]
         return out
 

@@ -18,8 +18,9 @@ MAX_COLUMNS = 2000
 BATCH_ENTRIES = 2_000_000
 #: Below this tolerance, residuals are found in extended precision.
 PRECISE = 1e-11
-#: The share of a solution's modes that are strongly coupled: below that tolerance, and above it.
-CORE, ROUGH_CORE = 0.25, 0.4
+#: The share of a solution's modes that are strongly coupled: below that tolerance, above it, and
+#: next to a singular point.
+CORE, ROUGH_CORE, DELICATE_CORE = 0.25, 0.4, 0.45
 #: The correction after one of this size is still far above the errors of doubles.
 LARGE = 1e-6
 #: The relative error of a precise residual. On Windows and Apple silicon it is that of a double.
@@ -137,6 +138,8 @@ class Solver:
     max_modes: int
     q: float = 0.0
     wave: Wave | None = None
+    #: Whether the derivative may be so nearly singular that its low modes alone would mislead.
+    delicate: bool = False
 
     @property
     def stride(self) -> int:
@@ -209,11 +212,12 @@ class Solver:
     def _core(self, basis: Basis, count: int) -> int:
         """The number of modes to factorise, for so many points."""
         columns, held = basis.chosen.shape[1], self.wave.mode + 1 if self.wave else 1
-        share = CORE if self.tolerance < PRECISE else ROUGH_CORE
+        share = DELICATE_CORE if self.delicate else CORE if self.tolerance < PRECISE else ROUGH_CORE
         core = max(held, int(share * columns) + 1)
         return core if core < columns and pays(self.system, basis, core, count) else columns
 
-    def _derivative(self, basis: Basis, x: Array, constraints: Array) -> Direct | Iterative:
+    def derivative(self, basis: Basis, x: Array, constraints: Array) -> Direct | Iterative:
+        """The derivative at some points, ready to be solved with."""
         at, core = self.system.linearise(x), self._core(basis, len(x))
         if core < x.shape[-1]:
             unit = basis.take(self.scales[:, None] / self.weights(x.shape[-1]))
@@ -234,7 +238,7 @@ class Solver:
             rough = precise and count < 2 and max(x.previous for x in active.values()) > LARGE
             precision = np.longdouble if precise and not rough else np.float64
             if stale := [k for k, iteration in active.items() if iteration.fresh]:
-                derivative = self._derivative(basis, x[stale], constraints)
+                derivative = self.derivative(basis, x[stale], constraints)
                 for place, k in enumerate(stale):
                     active[k].renew(derivative, place)
             rows = list(active)
@@ -251,7 +255,7 @@ class Solver:
     def tangent(self, x: Array, constraints: Array) -> Array:
         """The derivative of the solution with respect to the value of the first constraint."""
         basis = wave_basis(self.sets, x.shape[1], self.wave)
-        derivative, first = self._derivative(basis, x[None], constraints), np.eye(1, len(basis))
+        derivative, first = self.derivative(basis, x[None], constraints), np.eye(1, len(basis))
         direction = derivative.solve([0], first)[0]
         if not np.isfinite(direction).all():
             raise NoConvergence

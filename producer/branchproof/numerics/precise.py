@@ -1,20 +1,21 @@
-"""The equations along a curve in 128 bits, for where rounding errors would swamp the residual.
+"""The equations along a curve in 100 bits, for where rounding errors would swamp the residual.
 
-It is a thousand times slower than floats, and serves only semilinear systems in cosines.
+It serves only semilinear systems in cosines.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache, reduce
-from operator import mul
+from functools import cache, lru_cache, partial, reduce
+from operator import add, mul
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, ctx, fmpq
 
 from ..model.algebra import Algebra, Polynomial
 from ..model.equations import Equations
 from ..model.variables import MEAN, Jet
-from .arrays import Array
+from .arrays import Array, occupied
+from .doubled import Pair, product
 from .system import System, paired_polynomials
 
 BITS = 128
@@ -26,34 +27,28 @@ _FUNCTIONS: dict[str, Callable[[arb], arb]] = {
 }
 
 
-def _product(left: Array, right: arb_mat) -> Array:
-    return np.array((arb_mat(left.tolist()) * right).tolist(), object)
+@lru_cache(maxsize=8)
+def _turn(points: int) -> list[Array]:
+    """The slices of the cosines of all multiples of half a grid's spacing."""
+    with ctx.workprec(BITS):
+        balls = [arb.cos_pi_fmpq(fmpq(k, 2 * points)) for k in range(4 * points)]
+        return Pair.of_balls(np.array(balls, object)).slices(None)
 
 
-def _waves(modes: int, points: int, order: int = 0) -> Array:
-    """A derivative of cos nθ, or its mean, at the midpoints of a grid: one row for each n."""
-    n = np.arange(modes)[:, None]
-    if order == MEAN:
-        return np.array((n == 0) * np.ones(points, int), object)
-    turn = np.array([arb.cos_pi_fmpq(fmpq(k, 2 * points)) for k in range(4 * points)], object)
-    waves: Array = turn[(n * (2 * np.arange(points) + 1) + order * points) % (4 * points)]
-    return np.asarray(waves * n.astype(object) ** order) if order else waves
+def _waves(modes: Array, points: int, order: int = 0) -> list[Array]:
+    """The slices of cos(nθ + order π/2) at the midpoints of a grid: one row for each n."""
+    angles = (modes[:, None] * (2 * np.arange(points) + 1) + order * points) % (4 * points)
+    return [part[angles] for part in _turn(points)]
 
 
-@lru_cache(maxsize=4)
-def _to_grid(modes: int, points: int, order: int) -> arb_mat:
-    return arb_mat(_waves(modes, points, order).tolist())
-
-
-@lru_cache(maxsize=2)
-def _to_modes(modes: int, points: int) -> arb_mat:
-    return _to_grid(modes, points, 0).transpose() / points
-
-
-def _shapes(rows: int, count: int) -> Array:
-    """The function of s that each row of a curve multiplies, at the nodes (docs/format.md)."""
-    t = _waves(rows, count)[:, ::-1]
-    return np.array([(1 - t[1]) / 2, (1 + t[1]) / 2, *(t[k] - t[k % 2] for k in range(2, rows))]).T
+def _at_nodes(curve: Array, count: int) -> Pair:
+    """A curve, given by its rows (docs/format.md), at the Chebyshev nodes."""
+    parts = _waves(np.arange(len(curve)), count)
+    t = reduce(add, (Pair.exact(part[:, ::-1]) for part in parts))
+    half, minus = Pair.exact(0.5), Pair.exact(-1.0)
+    shapes = [(t[0] + t[1] * minus) * half, (t[0] + t[1]) * half]
+    shapes += [t[k] + t[k % 2] * minus for k in range(2, len(curve))]
+    return reduce(add, (shape[:, None, None] * Pair.exact(x) for shape, x in zip(shapes, curve)))
 
 
 @dataclass(frozen=True)
@@ -87,37 +82,47 @@ class PreciseSystem:
     def equations(self, curve: Array, count: int, reach: int) -> Array:
         """The first modes of the equations at each of `count` nodes, for a curve given by rows."""
         system, out = self.system, np.zeros((count, self.system.size, reach))
-        points, twice = system.points(curve.shape[-1]), np.where(np.arange(curve.shape[-1]), 2, 1)
+        stride = int(np.gcd.reduce(occupied(curve))) or max(reach, curve.shape[-1])
+        if system.forcing:
+            stride = int(np.gcd(stride, system.forcing[1]))
+        points = -(-max(reach, system.reach(curve.shape[-1])) // stride)
+        modes = np.arange(0, reach, stride)
+        back = [part.T for part in _waves(modes // stride, points)]
+        series = _at_nodes(curve[..., ::stride], count)
         with ctx.workprec(BITS):
-            rows = arb_mat((curve * twice).reshape(len(curve), -1).tolist())
-            series = _product(_shapes(len(curve), count), rows)
-            series = series.reshape(count, *curve.shape[1:])
-            evaluate, back = self._evaluator(series, points), _to_modes(reach, points)
-            squares = np.arange(reach).astype(object) ** 2
+            evaluate = self._evaluator(series, points, stride)
+            mean, minus_squares = Pair.of_balls(1 / arb(points)), Pair.exact(-(modes**2))
             for e, pair in enumerate(zip(self.reaction, self.diffusion), system.scalars):
-                g, h = (_product(evaluate(p), back) for p in pair)
-                f = g - h * squares
+                g, h = (product(evaluate(p).slices(1), back) * mean for p in pair)
+                f = g + h * minus_squares
                 if system.forcing and system.forcing[0] == e:
-                    f[:, system.forcing[1]] += series[:, 1, 0]
-                out[:, e] = f.astype(float)
+                    f = f + series[:, 1, :1] * Pair.exact(modes == system.forcing[1])
+                out[:, e, ::stride] = f.high
         return out
 
-    def _evaluator(self, series: Array, points: int) -> Callable[[Polynomial], Array]:
+    def _evaluator(self, series: Pair, points: int, stride: int) -> Callable[[Polynomial], Pair]:
         """Gives a polynomial at each node and each point of the grid."""
+        n = np.arange(series.high.shape[-1])
+        waves = cache(partial(_waves, n, points))
 
         @cache
-        def variable(index: int) -> Array:
+        def variable(index: int) -> Pair:
             z = self.algebra.variables[index]
-            if isinstance(z, Jet):
-                waves = _to_grid(series.shape[-1], points, z.order)
-                return _product(series[:, self.unknowns.index(z.unknown)], waves)
-            return np.asarray(np.frompyfunc(_FUNCTIONS[z.function], 1, 1)(evaluate(z.argument)))
+            if not isinstance(z, Jet):
+                return evaluate(z.argument).mapped(_FUNCTIONS[z.function])
+            row = self.unknowns.index(z.unknown)
+            if z.order == MEAN or row < self.system.scalars:
+                return series[:, row, :1]
+            factors = [np.where(n, 2, 1), *[stride * n] * z.order]
+            modes = reduce(mul, map(Pair.exact, factors), series[:, row])
+            return product(modes.slices(1), waves(z.order % 4))
 
-        def evaluate(polynomial: Polynomial) -> Array:
-            out = np.full((len(series), points), arb(0), object)
+        def evaluate(polynomial: Polynomial) -> Pair:
+            out = Pair.exact(np.zeros((len(series.high), 1)))
             for c, powers in self.algebra.terms(polynomial):
-                factors = (variable(i) for i, k in powers.items() for _ in range(k))
-                out += reduce(mul, factors, np.array(arb(fmpq(c.numerator, c.denominator))))
+                factors = [variable(i) for i, k in powers.items() for _ in range(k)]
+                factors.sort(key=lambda factor: factor.high.size)
+                out = out + reduce(mul, factors, Pair.of_balls(arb(fmpq(*c.as_integer_ratio()))))
             return out
 
-        return evaluate
+        return lambda polynomial: evaluate(polynomial) + Pair.exact(np.zeros(points))

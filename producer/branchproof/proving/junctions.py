@@ -119,6 +119,7 @@ def _attempt(
     scales = space.paired_scales(vertex.point, vertex.kernel, vertex.pivot[0])
     wave = None if child else vertex.wave
     solver = Solver(system, vertex.sets, scales, tolerance, setting.max_modes, setting.q, wave)
+    solver = replace(solver, delicate=tolerance != TOLERANCE)
     grain = 2.0 ** (np.frexp(reach.min())[1] - 8)
     span = np.rint((start[scalar, 0] + reach * [-1, 1]) / grain) * grain
     start = resize(start, max(start.shape[1], solver.padded(support(start))))

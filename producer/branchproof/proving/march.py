@@ -115,6 +115,7 @@ class Stretch:
             setting.tolerance * (FINEST if self.fine else 1),
             setting.max_modes,
             setting.q,
+            delicate=self.fine or self.polishing,
         )
 
     def node(self, length: float, end: End | None, columns: int = 1) -> End:

@@ -3,7 +3,7 @@
 That is so at a bifurcation which is very near to a fold of its parent, or to another one.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,13 +14,13 @@ from ..numerics.precise import PreciseSystem
 from .bounds import Tube
 from .centres import rounded
 
-#: Polishing takes seconds, so it is not tried on fields with more coordinates than this.
-MOST_COORDINATES = 800
+#: Polishing holds a matrix for each node, so it is not tried on fields with more coordinates.
+MOST_COORDINATES = 1600
 
 
 @dataclass(frozen=True)
 class Polisher:
-    """Newton's method on a whole curve, with residuals in 128 bits.
+    """Newton's method on a whole curve, with residuals in 100 bits.
 
     `constraints` is a series in s, and `unit` that of an ordinary centre.
     """
@@ -37,14 +37,15 @@ class Polisher:
         basis = wave_basis(solver.sets, curve.shape[-1], solver.wave)
         held = np.asarray(resize(self.constraints, curve.shape[-1]).any(axis=0))
         pinned = held[held.sum(axis=(1, 2)) == 1].any(axis=0)
+        points = chebyshev.values(chebyshev.from_ends(curve), count)
+        derivative = replace(solver, delicate=True).derivative(
+            basis, points, chebyshev.values(self.constraints, count)
+        )
         for _ in range(2):
-            at = system.linearise(chebyshev.values(chebyshev.from_ends(curve), count))
-            matrices = basis.matrix(system, at, chebyshev.values(self.constraints, count))
             residuals = basis.take(self.precise.equations(curve, count, curve.shape[-1]))
-            try:
-                steps = basis.place(np.linalg.solve(matrices, residuals[..., None])[..., 0])
-            except np.linalg.LinAlgError:
-                raise NoConvergence from None
+            steps = basis.place(derivative.solve([*range(count)], residuals))
+            if not np.isfinite(steps).all():
+                raise NoConvergence
             change = chebyshev.to_ends(chebyshev.interpolate(steps * ~pinned))
             curve[first_row:] -= change[first_row:]
         curve[first_row:] = rounded(curve[first_row:], system, self.unit / 16) + 0.0
