@@ -30,6 +30,9 @@ WIDE = 3e-10
 SKETCH = 6
 #: A centre that is to be polished starts with this tolerance.
 ROUGH = 9e-12
+#: A constraint holds a junction's parameter, so that needs almost no weight. With its natural one
+#: it would dominate Z2, as its factors are powers of the kernel, whose norm grows with its modes.
+HELD = 1e-7
 #: μ is measured on a change of λ of at most so many times a window, or its zero would be lost.
 MAGNIFICATION = 1e6
 
@@ -141,6 +144,8 @@ def _attempt(
         tube = Tube(system, curve, constraints[None], choices.inverse_degree)
     if not child:
         _require_simple_zero(tube)
+
+    scales = scales * np.where(np.arange(len(scales)) == scalar, HELD, 1)
 
     def proved(sizes: Array) -> Proof:
         proof = certify(tube, sizes, choices)
