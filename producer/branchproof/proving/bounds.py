@@ -74,6 +74,9 @@ class Rows:
     def __add__(self, other: "Rows") -> "Rows":
         return Rows(self.unknown, self.gain + other.gain)
 
+    def __mul__(self, factor: float) -> "Rows":
+        return Rows(self.unknown, self.gain * factor)
+
     def join(self, other: "Rows") -> "Rows":
         """The rows of both."""
         return Rows(np.append(self.unknown, other.unknown), np.vstack([self.gain, other.gain]))
@@ -322,6 +325,8 @@ class Head:
 
     def mismatch(self, q: float) -> Rows:
         """|I − J DF| W at the ends, for the whole DF: the part of `defect` that is due to J."""
+        if len(self.tube.curve) == 1:
+            return Rows(self.unknown, np.zeros((len(self.unknown), self.tube.system.size)))
         errors = [
             np.abs(at_both_ends(inverse) @ self.tube.samples(block, None) - np.eye(len(block))).max(
                 0
@@ -329,6 +334,12 @@ class Head:
             for block, inverse in zip(self.blocks, self.inverse, strict=True)
         ]
         return self._applied(errors, q)
+
+    def decay(self) -> float:
+        """The factor by which the last terms of J fall with each degree, where they are largest."""
+        sizes = [np.abs(j[-4:]).sum(axis=(1, 2)) for j in self.inverse]
+        size = max(sizes, key=lambda x: x[-2:].sum())
+        return max(1.1, float(np.sqrt(size[:2].sum() / max(size[-2:].sum(), 1e-300))))
 
     def _applied(self, matrices: list[Array], q: float) -> Rows:
         """A non-negative matrix for each block, applied to the unit ball."""

@@ -420,7 +420,7 @@ def _growth(setting: Setting, proof: Proof, excess: float, behind: float) -> flo
 
     `excess` is the size of the curve's last terms over the tolerance.
     """
-    of_j = (DEFECT / max(proof.defect, 1e-9)) ** (1 / (setting.choices().inverse_degree + 1))
+    of_j = (DEFECT / max(proof.defect, 1e-9)) ** (1 / (proof.inverse_degree + 1))
     if setting.numerics.degree is None:
         of_curve = (2 / max(excess, 1e-30)) ** (1 / setting.degree)
     else:

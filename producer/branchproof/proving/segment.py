@@ -21,6 +21,10 @@ from .tail import Tail
 
 #: The weights are to bring all of Z1 under this.
 WEIGHTED_GAIN = 0.86
+#: Above this value of I − J DF at the ends, J gets a higher degree, up to so many entries.
+DEFECT, LARGEST_INVERSE = 0.3, 6_000_000
+#: The factor by which the bound of I − J DF for all s exceeds that value.
+BETWEEN = 1.1
 #: What is accepted of Z1 once J and the weights are rounded.
 FINAL_GAIN = 0.93
 #: Allowances for the difference between these floats and the checker's balls.
@@ -55,6 +59,8 @@ class Choices:
     surplus: float = 1.0
     #: Whether the tail may be in stages.
     stages: bool = True
+    #: The degree to which that of J may be raised.
+    most_degree: int = 0
 
 
 @dataclass(frozen=True)
@@ -69,6 +75,7 @@ class Proof:
     surplus: float
     #: The spectral radius of I − J DF at the ends, which grows with the segment's length.
     defect: float
+    inverse_degree: int
     knee: int
 
 
@@ -88,16 +95,14 @@ def certify(tube: Tube, scales: Array, choices: Choices, reweigh: Reweigh | None
     if degree and not choices.modes:
         m = _enough(tail, m, q, scales, choices)
     while True:
-        head = invert(tube, m, Head.split(tube, m), degree)
-        cut = _cut(head, tail, q)
-        derivatives = [tube.derivative(block, cut) for block in head.blocks]
-        outer = tail.z1(m, q, cut)
-        defect = head.defect(derivatives, q) + head.remainder(cut, q)
-        coupling = tail.coupling(head, q)
+        head, mismatch = _fitted(tube, m, q, degree, choices)
+        degree, cut = len(head.inverse[0]) - 1, _cut(head, tail, q)
+        outer, coupling = tail.z1(m, q, cut), tail.coupling(head, q)
+        defect = mismatch * BETWEEN + head.remainder(cut, q)
         weights = choose_weights((defect + coupling).join(outer), scales, choices.weights)
-        excess = spectral_radius(defect.blocks())
         if weights is not None:
             break
+        excess = spectral_radius(defect.blocks())
         alone = choose_weights(coupling.join(outer), scales, choices.weights)
         if excess > 0.5 or (alone is not None and excess > 0.25):
             shrink = min(0.8, max(0.25, (0.2 / excess) ** (1 / (degree + 1))))
@@ -110,16 +115,21 @@ def certify(tube: Tube, scales: Array, choices: Choices, reweigh: Reweigh | None
 
     if reweigh:
         weights = reweigh(head, tail, (defect + coupling).join(outer), weights, q)
+    derivatives = [tube.derivative(block, cut) for block in head.blocks]
     for bits in (10, 13, 17):
         rounded, inverse = round_inverse(head, derivatives, weights, q, bits)
         inner = rounded.defect(derivatives, q) + rounded.remainder(cut, q)
         z1 = (inner + tail.coupling(rounded, q)).join(outer)
         if (z1.largest(weights) < FINAL_GAIN * weights).all():
             break
+        if (raised := choose_weights(z1, weights, choices.weights)) is not None:
+            weights = raised
+            break
     else:
+        if spectral_radius(mismatch.blocks()) > 0.02:
+            raise Unproved("the derivative is nearly singular, or varies too fast", 0.7)
         raise Unproved("the derivative is too ill-conditioned for double precision")
     r, big_r = _radii(rounded, tail, z1, weights, q)
-    growing = spectral_radius(head.mismatch(q).blocks()) if degree else 0.0
     record = {
         "form": "semilinear" if tube.system.semilinear else "general",
         "q": str(exact),
@@ -133,7 +143,17 @@ def certify(tube: Tube, scales: Array, choices: Choices, reweigh: Reweigh | None
     }
     if tube.knee > 1:
         record["knee"] = tube.knee
-    return Proof(record, q, weights, r, big_r, m / need, growing, tube.knee)
+    return Proof(
+        record,
+        q,
+        weights,
+        r,
+        big_r,
+        m / need,
+        spectral_radius(mismatch.blocks()),
+        degree,
+        tube.knee,
+    )
 
 
 def _exponent_and_modes(tail: Tail, choices: Choices) -> tuple[Fraction, int]:
@@ -189,11 +209,25 @@ def _enough(tail: Tail, m: int, q: float, scales: Array, choices: Choices) -> in
         except np.linalg.LinAlgError:
             break
         coupling = tail.coupling_at_ends(m, blocks, inverses, q)
-        rows = Rows(coupling.unknown, ROOM * coupling.gain).join(tail.z1(m, q))
+        rows = (coupling * ROOM).join(tail.z1(m, q))
         if choose_weights(rows, scales, choices.weights) is not None:
             break
         m = min(choices.max_modes, m * 8 // 7 + 2)
     return m
+
+
+def _fitted(tube: Tube, m: int, q: float, degree: int, choices: Choices) -> tuple[Head, Rows]:
+    """J of this degree, or of a higher one if that is needed and enough; and its mismatch."""
+    head = invert(tube, m, Head.split(tube, m), degree)
+    mismatch = head.mismatch(q)
+    if not degree or not DEFECT < (excess := spectral_radius(mismatch.blocks())) < np.inf:
+        return head, mismatch
+    most = min(choices.most_degree, LARGEST_INVERSE // sum(len(x) ** 2 for x in head.blocks) - 1)
+    wanted = degree + np.log(excess / (DEFECT / 2)) / np.log(head.decay())
+    if not degree < min(wanted, most) or wanted > most + 1:
+        return head, mismatch
+    head = invert(tube, m, head.blocks, min(most, int(np.ceil(wanted))))
+    return head, head.mismatch(q)
 
 
 def invert(tube: Tube, m: int, blocks: list[Basis], degree: int) -> Head:

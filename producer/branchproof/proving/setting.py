@@ -13,6 +13,8 @@ from .segment import Choices
 
 #: The degrees of the curve and of J when they are not pinned. Unneeded terms are dropped.
 DEGREE, INVERSE_DEGREE = 20, 6
+#: That of J is raised up to this, rather than the segment be given up.
+MOST_DEGREE = 11
 #: The relative accuracy of a centre, in the norm of the proof.
 TOLERANCE = max(1e-13, 1e4 * RESIDUAL_ERROR)
 #: The factor by which doubles can better that, where an inverse is too large for it.
@@ -63,9 +65,17 @@ class Setting:
             max(most_modes or self.max_modes, pins.modes or 0),
             np.array([(pins.weights or {}).get(name, np.nan) for name in self.names]),
             surplus,
+            most_degree=MOST_DEGREE * (pins.inverse_degree is None and pins.degree is None),
         )
 
     def junction_choices(self, unknowns: Array, sets: Sets) -> Choices:
         """For a window or a crossing. Its q is the largest, as its ends lie in plain balls."""
         free, plain = np.full(len(unknowns), np.nan), self.choices(1.0, self.most_modes(sets))
-        return Choices(plain.exponents[:1], INVERSE_DEGREE, plain.modes, plain.max_modes, free)
+        return Choices(
+            plain.exponents[:1],
+            INVERSE_DEGREE,
+            plain.modes,
+            plain.max_modes,
+            free,
+            most_degree=MOST_DEGREE,
+        )
