@@ -1,7 +1,7 @@
 """Arrays of numbers with about 100 bits, each the sum of two doubles.
 
 Sums and products are those of Knuth and Dekker. A matrix product is cut into slices that BLAS
-multiplies exactly (Ozaki, Ogita, Oishi and Rump, 2012). Ball arithmetic takes 5 to 10 times as long.
+multiplies exactly (Ozaki, Ogita, Oishi and Rump, 2012). Balls take 5 to 10 times as long.
 """
 
 from collections.abc import Callable, Sequence

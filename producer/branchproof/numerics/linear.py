@@ -39,16 +39,20 @@ def _core(basis: Basis, modes: int) -> Basis:
     return Basis(basis.chosen[:, :modes])
 
 
+def can_iterate(system: System) -> bool:
+    """Whether the high modes are so weakly coupled that `Iterative` converges."""
+    return system.semilinear and not system.conditions
+
+
 def pays(system: System, basis: Basis, core: int, count: int) -> bool:
     """Whether `Iterative` is likely to be quicker for so many points. Costs are in microseconds."""
-    if system.conditions or not system.semilinear:
-        return False
 
     def direct(size: int) -> float:
         return 2.5e-5 * size**3 + 3e-3 * size**2
 
     products = 0.1 * (len(system.jets) - system.scalars) * basis.chosen.shape[1] + 250 / count
-    return direct(len(basis)) > direct(np.count_nonzero(basis.mode < core)) + products
+    saved = direct(len(basis)) - direct(int(np.count_nonzero(basis.mode < core)))
+    return can_iterate(system) and saved > products
 
 
 class Iterative:

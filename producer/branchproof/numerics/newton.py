@@ -163,7 +163,7 @@ class Solver:
     def solve_each(self, guesses: Array, constraints: Array) -> Array:
         """The same for several guesses, at little more than the cost of one if they are small."""
         basis = wave_basis(self.sets, guesses.shape[-1], self.wave)
-        count = np.count_nonzero(basis.mode < self._core(basis, len(guesses)))
+        count = int(np.count_nonzero(basis.mode < self._core(basis, len(guesses))))
         together = max(1, BATCH_ENTRIES // max(1, count**2))
         solutions: list[Array] = []
         for k in range(0, len(guesses), together):

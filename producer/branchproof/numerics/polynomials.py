@@ -57,8 +57,7 @@ class Family:
 
     def depends_on(self, variables: Array) -> Array:
         """Whether each polynomial holds any of the marked variables."""
-        out: Array = self.coefficients[:, self.powers[:, variables].any(axis=1)].any(axis=1)
-        return out
+        return np.asarray(self.coefficients[:, self.powers[:, variables].any(axis=1)].any(axis=1))
 
     def degree(self, degrees: Array) -> int:
         """The largest degree of a monomial, given the degree of each variable."""

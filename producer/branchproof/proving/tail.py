@@ -31,7 +31,7 @@ def inverted(tube: Tube, samples: Array) -> Array:
 def shortened(series: Array, bits: int) -> Array:
     """A series rounded to so many bits of its largest entry, without trailing zero terms."""
     quantum = 2.0 ** (np.frexp(np.abs(series).max())[1] - bits)
-    series = np.rint(series / quantum) * quantum
+    series = np.asarray(np.rint(series / quantum) * quantum)
     return series[: 1 + int(np.flatnonzero(series.reshape(len(series), -1).any(1)).max(initial=0))]
 
 

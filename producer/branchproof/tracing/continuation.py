@@ -30,6 +30,9 @@ MAX_SHORT_STEPS = 200
 #: A margin that stays below FAINT for this length belongs to an eigenvalue that is not on its way
 #: through 0, but lingers so near it that its sign means nothing.
 FAINT, LINGERING = 1e-8, 5e-3
+#: An eigenvalue errs by about the square of the modes that are cut off. So where the margins are
+#: above CLEAR, only this share of the modes that cannot be singular is watched, unless all are few.
+CLEAR, WATCHED_SHARE, WATCHED_WHOLE = 1e-5, 0.45, 30
 #: A component this many times its starting size has run off.
 RUN_OFF = 1e4
 UNEXPLAINED = "the branch meets a singular point that no symmetry of its modes explains"
@@ -111,6 +114,10 @@ class _Follower:
         self.sets = launch.sets
         #: The length for which the margin has been faint, within the sets and outside them.
         self.faint = np.zeros(2)
+        #: The modes that may be singular on the latest step.
+        self.watched = 0
+        #: Whether the derivative was then far enough from singular to be cut off.
+        self.clear = False
 
     def follow(self) -> str | None:
         """Extend the path until it ends; return the cause if that is a failure."""
@@ -168,8 +175,9 @@ class _Follower:
 
     def _next(self, step: float) -> tuple[Array, Array, float, bool]:
         """The next point, its tangent, the angle turned, and whether it ends the range."""
-        space, x = self.space, self.path.points[-1]
-        y, turned, angle = _advance(space, self.sets, x, self.path.tangents[-1], step)
+        space, x, tangent = self.space, self.path.points[-1], self.path.tangents[-1]
+        self.watched = watched_modes(space.plain, x + step * resize(tangent, x.shape[1]))
+        y, turned, angle = _advance(space, self.sets, self.path, step, self.watched)
         low, high = space.limits
         leaving = not low <= y[0, 0] <= high
         if leaving:
@@ -185,7 +193,14 @@ class _Follower:
         outside = launch.child if first else self.faint[1] <= LINGERING
         normal = space.normal(path.tangents[-1], x)
         ends, scales = stack([x, y]), space.scales(x)
+        columns = self.watched + int(WATCHED_SHARE * max(0, ends.shape[-1] - self.watched))
+        if not (first or space.plain.conditions) and columns > WATCHED_WHOLE and self.clear:
+            sight = watch(space.plain, self.sets, ends, normal, scales, within, outside, columns)
+            self.clear = min(sight.within, sight.outside) > CLEAR
+            if self.clear and not sight.found and sight.ahead > 0.01:
+                return sight
         sight = watch(space.plain, self.sets, ends, normal, scales, within, outside)
+        self.clear = min(sight.within, sight.outside) > CLEAR and not sight.found
         if first and not launch.vertex:
             if sight.outside > FAINT:
                 return watch(space.plain, self.sets, ends, normal, scales)
@@ -220,17 +235,17 @@ class _Follower:
 
 
 def _advance(
-    space: Space, sets: Sets, x: Array, tangent: Array, step: float
+    space: Space, sets: Sets, path: Trace, step: float, watched: int
 ) -> tuple[Array, Array, float]:
     """One predictor-corrector step: the new point, its tangent, and the angle turned."""
+    x, tangent, limit = path.points[-1], path.tangents[-1], allowed_columns(sets, space.max_modes)
     guess = x + step * resize(tangent, x.shape[1])
-    watched, limit = watched_modes(space.plain, guess), allowed_columns(sets, space.max_modes)
     if watched > limit:
         raise TooManyModes(limit, spacing(sets))
     needed = support(np.abs(guess) > TOLERANCE * space.scales(x)[:, None])
     guess = resize(guess, min(limit, max(watched, needed * 8 // 7 + 2 * period(sets) + 1)))
     solver, normal = space.solver(sets, x), space.normal(tangent, x)
-    y = solver.solve(guess, normal)
+    y = solver.solve(guess + resize(_bend(space, path, step), guess.shape[1]), normal)
     turned = solver.tangent(y, normal)
     turned /= space.length(turned, y)
     both = stack([tangent / space.length(tangent, y), turned])
@@ -238,6 +253,16 @@ def _advance(
     if angle > 2.5 * turn or space.distance(y, guess) > 1.5 * turn * step:
         raise NoConvergence
     return y, turned, angle
+
+
+def _bend(space: Space, path: Trace, step: float) -> Array:
+    """How far the next point should lie off the tangent, if the path bends as it just has."""
+    if len(path.points) < 3:
+        return 0 * path.points[-1]
+    before, x, tangent = stack([*path.points[-2:], path.tangents[-1]])
+    last = space.distance(x, before)
+    out: Array = (before - x + last * tangent) * min(step / last, 4.0) ** 2
+    return out
 
 
 def _has_fallen(space: Space, sets: Sets, x: Array, y: Array) -> bool:

@@ -80,9 +80,15 @@ def _frame(size: int) -> Array:
 def _dominant(start: Factorised, difference: Array) -> tuple[Array, Array]:
     """Eigenpairs of P⁻¹(Q − P), with all the large ones among them."""
     if len(difference) > 5 * FRAME:
-        frame = _frame(len(difference))
-        for _ in range(6):
-            frame = np.linalg.qr(start.solve(difference @ frame))[0]
+        frame, sizes = _frame(len(difference)), np.eye(FRAME) / np.sqrt(FRAME)
+        for power in range(2, 7, 2):
+            frame, triangle = np.linalg.qr(
+                start.solve(difference @ start.solve(difference @ frame))
+            )
+            sizes = triangle @ sizes
+            # On a random frame, this estimates the norm of the power.
+            if np.linalg.norm(sizes) < NEAR**power / 2:
+                return np.zeros(0), frame[:, :0]
         values, vectors = np.linalg.eig(frame.T @ start.solve(difference @ frame))
         if np.sort(np.abs(values))[FRAME // 4] < 0.2:
             return values, frame @ vectors

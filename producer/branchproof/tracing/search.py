@@ -13,8 +13,9 @@ from ..model.problem import DiagramRequest, Problem
 from ..numerics.arrays import Array, resize
 from ..numerics.components import from_components, series_of
 from ..numerics.guesses import converge, project
+from ..numerics.linear import can_iterate
 from ..numerics.modesets import CONSTANT, symmetry
-from ..numerics.newton import NoConvergence, TooManyModes
+from ..numerics.newton import MAX_COLUMNS, NoConvergence, TooManyModes
 from ..numerics.scales import natural_sizes
 from ..numerics.system import Systems
 from .atlas import Atlas
@@ -24,7 +25,8 @@ from .space import Space
 from .walk import Seed, Walk
 
 #: By default a branch's components may use this many modes in all, and each at least the second
-#: figure. Newton's method then needs some 300 MB.
+#: figure. Newton's method then needs some 300 MB. It can take twice as many where it factorises
+#: only the low ones.
 MAX_COORDINATES, MAX_BRANCH_MODES = 1200, 300
 #: A diagram is traced again in at most so many frames.
 MAX_FRAMES = 4
@@ -51,6 +53,7 @@ class Search:
             seeds.insert(0, Seed(_constant_state(systems, request, guess), 0))
         floor = np.max([natural_sizes(systems.plain(), seed.point) for seed in seeds], axis=0)
         default = max(MAX_BRANCH_MODES, MAX_COORDINATES // len(floor))
+        default = min(MAX_COLUMNS, default * (2 if can_iterate(systems.plain()) else 1))
         max_modes = problem.numerics.max_modes or default
         space = Space(systems, float(request.low), float(request.high), floor, max_modes, self.pace)
         return Walk(space, request, seeds, problem.numerics.max_bifurcations)

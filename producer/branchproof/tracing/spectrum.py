@@ -83,13 +83,18 @@ def watch(
     scales: Array,
     within: bool = True,
     outside: bool = True,
+    columns: int | None = None,
 ) -> Sight:
-    """What lies between two points, `within` the branch's own sets and `outside` them."""
+    """What lies between two points, `within` the branch's own sets and `outside` them.
+
+    The derivative is cut off at so many `columns`, or else at those of the points.
+    """
     if not same_domain(system, ends):
         raise NoConvergence
     at = system.linearise(ends)
     found, ahead, margins = [], np.inf, []
-    for index, block in enumerate(_blocks(sets, ends.shape[-1], system.coupled(period(sets)))):
+    blocks = _blocks(sets, columns or ends.shape[-1], system.coupled(period(sets)))
+    for index, block in enumerate(blocks):
         before, after = block.matrix(system, at, constraint) * scales[block.unknown]
         if not (outside if index else within):
             margins.append(margin_of(after))
