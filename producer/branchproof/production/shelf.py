@@ -16,7 +16,7 @@ from ..execution.signals import uninterrupted
 #: A shelf moves from memory to a file once it has so many bytes.
 IN_MEMORY = 2**25
 #: The keys that hold nearly all of a segment's record, or of a cell's.
-BULKY = ("curve", "inverse", "tail", "tangents", "lines", "pair")
+BULKY = ("curve", "inverse", "tail", "stages", "tangents", "lines", "pair")
 
 
 def packed(value: Any) -> bytes:
