@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from branchcheck import Malformed
-from branchcheck.arithmetic import Series, constant, convolution, dot, prepare
+from branchcheck.arithmetic import Series, constant, dot, prepare
 from branchcheck.arithmetic.rounding import on_grid
 from branchcheck.enclosures import Scalar, zeros
 from branchcheck.enclosures.positivity import exceeds
@@ -78,15 +78,6 @@ def test_the_vectors_that_flints_polynomial_product_gets_wrong():
     a, b = 2**284 - 1, 1 - 2**285
     result = terms(dot([(Series([[a] * 64]), Series([[b] * 64]))]))
     assert result == {(0, n): a * b * (127 - n) for n in range(127)}
-
-
-@given(series(), series())
-def test_rows_are_convolved_as_series_are(x, y):
-    x, y = (Series(z.integers[:1]) for z in (x, y))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(convolution, "MODES_AT_ONCE", 3)
-        fourfold = convolution.convolved_rows(x.integers[:, None], y.integers, range(1, 60))
-    assert terms(Series(fourfold[:, 0], fmpq(1, 4))) == terms((x * y).from_mode(1))
 
 
 @given(series(), st.integers(-150, 60))

@@ -10,7 +10,7 @@ from flint import arb, fmpq
 from numpy.polynomial import chebyshev
 from scipy.special import zeta
 
-from branchcheck import Allowance, Malformed, UnknownMeasure, statement, verify
+from branchcheck import Allowance, Malformed, Rejected, UnknownMeasure, statement, verify
 from branchcheck.arithmetic import Series, prepare
 from branchcheck.basis import Extent
 from branchcheck.branches import Strand
@@ -292,7 +292,7 @@ def test_an_offset_without_the_position_needs_a_constant_centre():
     file = edited(cases.loaded(), {"diagram.frame": cases.frame("lam")})
     equations = segment_tasks(read(pack(file)))[0].equations
     varying = Strand(Series([[1, 1]]), fmpq(0))
-    with pytest.raises(ValueError, match="varies in space"):
+    with pytest.raises(Rejected, match="varies in space"):
         unframed(equations.frame, Offsets(equations.variables, varying, Q, Extent(9, 9)), [varying])
 
 

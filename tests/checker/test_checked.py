@@ -26,6 +26,12 @@ def test_each_answer_is_that_of_verify(monkeypatch):
         assert [asked.verdict(**question) for question in questions] == expected
 
 
+def test_the_pieces_are_glued_once(monkeypatch):
+    checked = check(pack(tiny.cross()))
+    monkeypatch.setattr("branchcheck.verdict.verification.assemble", None)
+    assert checked.verdict(at=("lam", Fraction(3, 4)))["at"]["distinct"] == 2
+
+
 def test_limits_and_stability_pickle_too():
     for file, key in [(limits.certificate(), "limits"), (spectra.sample("hopf"), "hopf")]:
         checked = check(pack(file))

@@ -238,7 +238,7 @@ def test_reflection_reaches_the_last_mode_of_the_format():
 def test_a_face_is_the_functional_and_its_level():
     piece = made(lam=(3, 1), u=[[5, 7]], tangent=(line(-2), line([1, 0, 0], [-1, 2, -4])))
     tau = {(0, 0): fmpq(-1, 4), (1, 1): fmpq(1, 4), (1, 2): fmpq(-1, 2)}
-    expected = gluing.Face({Coordinate(*at): c for at, c in tau.items()}, fmpq(3, 4))
+    expected = gluing.Face(tau, fmpq(3, 4))
     assert gluing.face(leg(piece).end(LAST)) == expected
 
 

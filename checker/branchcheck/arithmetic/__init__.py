@@ -1,7 +1,7 @@
 """Exact integers and series, and python-flint's balls."""
 
 from .balls import PRECISION, Vector, prepare
-from .series import ONE, ZERO, Series, combination, constant, dot
+from .series import ONE, ZERO, Series, combination, constant, dot, inner_product
 
 __all__ = [
     "ONE",
@@ -12,5 +12,6 @@ __all__ = [
     "combination",
     "constant",
     "dot",
+    "inner_product",
     "prepare",
 ]

@@ -25,7 +25,6 @@ from .integers import (
 )
 
 ABSENT = -1  # a position at which every array is 0
-MODES_AT_ONCE = 64  # how much of a sum one product of matrices takes. Any choice is sound.
 
 
 @dataclass(frozen=True)
@@ -48,23 +47,7 @@ def convolution(x: Integers, y: Integers, parities: Parities = EVEN) -> Integers
 
 def times_scalar(x: Integers, y: Integers) -> Integers:
     """4 x y by the first form of Lemma 29, where y is indexed by the degree alone."""
-    return product(degree_factor(y + y, x.shape[0], range(x.shape[0])), x)
-
-
-def convolved_rows(x: Integers, y: Integers, modes: range) -> Integers:
-    """Those modes of 4 x_i ∗ y for each i, by the first form of Lemma 29. All are even and of
-    degree 0. x and the result are indexed [0, i, mode].
-    """
-    if x.shape[0] != 1 or y.shape[0] != 1:
-        raise ValueError("a factor depends on s")
-    twice_x_hat = both_signs(x + x)[0]
-    n = span(modes.start, modes.stop)
-    total = Integers.zeros(x.shape[1], len(n))
-    for start in range(0, x.shape[2], MODES_AT_ONCE):
-        X = twice_x_hat[:, start : start + MODES_AT_ONCE]
-        k = span(start, start + X.shape[1])[:, None]
-        total += product(X, y[0].at(abs(n - k), axis=0) + y[0].at(n + k, axis=0))
-    return total[None]
+    return product(degree_factor(y + y, x.shape[0]), x)
 
 
 def both_signs(x: Integers) -> Integers:
@@ -72,9 +55,9 @@ def both_signs(x: Integers) -> Integers:
     return x * Integers.of([1] + [2] * (x.shape[-1] - 1))
 
 
-def degree_factor(x: Integers, y_depth: int, d: range) -> Integers:
-    """The X of Lemma 29 for these d, indexed [t, d, ...]: the coefficient of T_t in 2 x T_d."""
-    return x.at(degree_terms(x.shape[0], y_depth)[:, :, d.start : d.stop], axis=0).sum()
+def degree_factor(x: Integers, depth: int) -> Integers:
+    """The X of Lemma 29, indexed [t, d, ...]: the coefficient of T_t in 2 x T_d, for d < depth."""
+    return x.at(degree_terms(x.shape[0], depth), axis=0).sum()
 
 
 @lru_cache(maxsize=64)

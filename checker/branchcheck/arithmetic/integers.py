@@ -21,7 +21,7 @@ BASE = 2**BITS
 NARROW = BASE // 2 + BASE // 8  # a limb is below this once its carries are done
 LIMIT = 2**62  # of a limb
 FLOAT_LIMIT = 2**53  # every integer up to this is a 64-bit float
-SMALL_PRODUCT = 2**15  # multiplications, below which BLAS saves no time
+SMALL_PRODUCT = 2**16  # multiplications, below which BLAS saves no time
 
 # glibc hands freed memory back to the system, only to ask for it again, until it has once freed a
 # block as large as this.

@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import arb, arb_mat, fmpq, fmpz_mat
 
-from .convolution import Parities, convolution
+from .convolution import Parities, convolution, matrix_product
 from .integers import Integers, interleaved, positions, product, summed
 
 
@@ -120,9 +120,13 @@ class Series:
 
     def derivative(self) -> "Series":
         """In s."""
-        return self._derivative
+        return self._kept_derivative if self.modes == 1 else self._derivative()
 
     @cached_property
+    def _kept_derivative(self) -> "Series":
+        """Only a scalar keeps it. A field may be held to the end of a check, and is large."""
+        return self._derivative()
+
     def _derivative(self) -> "Series":
         """T_j' is 2j times the sum of T_k over k = j − 1, j − 3, ..., with T_0 halved."""
         matrix = [[0] * (self.degree + 1) for _ in range(max(1, self.degree))]
@@ -166,13 +170,19 @@ class Series:
             chebyshev.append(2 * s * chebyshev[-1] - chebyshev[-2])
         row = [chebyshev[: self.degree + 1]]
         if isinstance(s, int):
-            totals = product(Integers.of(row), self.columns)
-            return [self.unit * x for x in self.spaced(totals)[0].tolist()]
-        return [x * self.unit for x in (arb_mat(row) * self._matrix).entries()]
+            totals = product(Integers.of(row), self.columns)[0].tolist()
+        else:
+            totals = (arb_mat(row) * self._matrix()).entries()
+        modes: list[Any] = [fmpq(0) if isinstance(s, int) else arb(0)] * self.modes
+        modes[:: self.step] = [self.unit * x for x in totals]
+        return modes
+
+    def _matrix(self) -> fmpz_mat:
+        return self._kept_matrix if self.modes == 1 else fmpz_mat(self.columns.tolist())
 
     @cached_property
-    def _matrix(self) -> fmpz_mat:
-        return fmpz_mat(self.rows)
+    def _kept_matrix(self) -> fmpz_mat:
+        return fmpz_mat(self.columns.tolist())
 
 
 def constant(value: fmpq | int, mode: int = 0) -> Series:
@@ -212,3 +222,10 @@ def times(multiple: int, x: Integers) -> Integers:
 def dot(pairs: Iterable[tuple[Series, Series]]) -> Series:
     """Σ x ∗ y, exactly."""
     return combination((1, x * y) for x, y in pairs if x.support and y.support)
+
+
+def inner_product(x: Series, y: Series) -> Series:
+    """The scalar Σ_{n≥0} x_n y_n of two even series, exactly."""
+    modes = min(x.modes, y.modes)
+    twice = matrix_product(x.integers[:, None, :modes], y.integers[:, :modes, None])
+    return Series(twice[:, 0], x.unit * y.unit / 2)

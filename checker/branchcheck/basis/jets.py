@@ -42,6 +42,8 @@ class Norm:
 
     def stretched(self, modes: Sequence[arb]) -> list[arb]:
         """The sequence whose norm of exponent q is this norm of the given one."""
+        if self.lift == 0:
+            return list(modes)
         return [x * self.stretch(n) for n, x in enumerate(modes)]
 
     def stretch(self, n: int) -> fmpq:

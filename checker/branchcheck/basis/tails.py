@@ -6,9 +6,12 @@ from functools import lru_cache
 from flint import arb, fmpq
 
 from ..arithmetic import Series
+from ..arithmetic.convolution import both_signs
+from ..arithmetic.integers import Integers, positions, product, span, stacked
 from .jets import Norm
 
 TABLE_STEP = 64  # tables are made this much too long at most, so that they serve again
+MODES_AT_ONCE = 64  # how much of a sum one product of matrices takes. Any choice is sound.
 
 
 def spread(
@@ -21,9 +24,17 @@ def spread(
     """
     width = max(b.modes for b in factors)
     stop = modes.stop + width  # a k that is further from 0 meets no mode of a factor
-    fall = sizes_from_above(norm, order, first, stop + -stop % TABLE_STEP).cropped(1, stop)
-    wanted = [(b * fall).from_mode(modes.start).cropped(1, len(modes)) for b in factors]
-    return [x.bounds(count=len(modes)) for x in wanted]
+    W = sizes_from_above(norm, order, first, stop + -stop % TABLE_STEP)
+    b = both_signs(stacked([x.integers for x in factors], 1, width))[0]
+    n = span(modes.start, modes.stop)
+    used = positions(b.used(axis=1))
+    twice = Integers.zeros(len(factors), len(n))
+    for start in range(0, len(used), MODES_AT_ONCE):  # the first form of Lemma 29
+        k = used[start : start + MODES_AT_ONCE]
+        Y = W.integers[0].take(abs(n - k[:, None]), 0) + W.integers[0].take(n + k[:, None], 0)
+        twice += product(b.take(k, axis=1), Y)
+    units = [arb(x.unit * W.unit / 2) for x in factors]
+    return [[unit * x for x in row] for unit, row in zip(units, twice.tolist(), strict=True)]
 
 
 @lru_cache(maxsize=64)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..arithmetic import ZERO, Series
-from ..arithmetic.convolution import degree_terms
 from ..arithmetic.integers import Integers, stacked
 from ..basis import Norm
 from ..segments import Matrix, Unpacked
@@ -38,11 +37,6 @@ def stack_of(G: Matrix) -> Stack:
     modes = max(x.modes for x in entries)
     integers = stacked(list(map(in_unit, entries)), depth, modes).carried()
     return Stack(integers.reshape(depth, len(G), len(G[0]), modes), unit)
-
-
-def by_degrees(x: Integers, depth: int) -> Integers:
-    """Lemma 10: the coefficient of T_t in 2 x T_d, for d < depth. It is indexed [t, d, ...]."""
-    return x.at(degree_terms(x.shape[0], depth), axis=0).sum()
 
 
 def tiles(count: int, words: int) -> Iterator[slice]:

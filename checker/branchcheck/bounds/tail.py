@@ -7,14 +7,14 @@ from typing import NamedTuple
 from flint import arb, arb_mat
 
 from ..arithmetic import ONE, ZERO, Series, Vector, dot
-from ..arithmetic.convolution import ABSENT
+from ..arithmetic.convolution import ABSENT, degree_factor
 from ..arithmetic.integers import Integers, positions, product, stacked, where
 from ..basis import Kappa, decay, spread
 from ..segments import Matrix, Unpacked
 from .expansion import Expansion, zeros
 from .nonlinear import Remainders
 from .spreads import spread_over_jets, weighted
-from .stacks import Stack, by_degrees, jets_of, stack_of, tiles, weighted_columns
+from .stacks import Stack, jets_of, stack_of, tiles, weighted_columns
 from .table import Rows
 
 
@@ -99,7 +99,7 @@ def twice_row(K: Stack, i: int, G: Integers) -> Integers:
     row = K.integers[:, i, :, 0]
     total = Integers.zeros(depth + row.shape[0] - 1, columns)
     for e in positions(row.used(axis=1)).tolist():
-        total += product(by_degrees(row[:, e], depth), G[:, e])
+        total += product(degree_factor(row[:, e], depth), G[:, e])
     return total
 
 

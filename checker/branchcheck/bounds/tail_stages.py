@@ -11,14 +11,14 @@ from itertools import groupby
 from flint import arb, arb_mat, fmpq, fmpz_mat
 
 from ..arithmetic import ZERO, Vector
-from ..arithmetic.convolution import ABSENT
+from ..arithmetic.convolution import ABSENT, degree_factor
 from ..arithmetic.integers import Integers, indices, positions, product, span, where
 from ..basis import Kappa, decay, psi, psi_from
 from ..basis.tails import sizes_from_above
 from ..segments import Matrix, StagedTail, Unpacked
 from .expansion import Expansion
 from .nonlinear import Remainders
-from .stacks import Jets, by_degrees, jets_of, tiles, weighted_columns
+from .stacks import Jets, jets_of, tiles, weighted_columns
 from .table import Rows
 from .tail_cells import Cell, cells_of
 from .tail_factors import TOLERANCE, Factor, RoundedFactor, rounded_factor
@@ -180,7 +180,7 @@ class Run:
     def twice_product(self, G: Integers) -> Integers:
         """2 K_l G, for a G that is indexed [degree, e, ...]. It is indexed [degree, ..., row]."""
         depth = self.tail.degree + 1
-        shifted = by_degrees(G, depth)  # indexed [degree, that of K, e, ...]
+        shifted = degree_factor(G, depth)  # indexed [degree, that of K, e, ...]
         shifted = shifted.transpose(0, *range(3, len(shifted.shape)), 1, 2)
         tall = shifted.reshape(-1, depth * self.size)
         return product(tall, self.K).reshape(*shifted.shape[:-2], -1)

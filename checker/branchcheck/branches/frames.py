@@ -9,6 +9,7 @@ from ..arithmetic import combination
 from ..basis import Extent, alpha
 from ..bounds.constants import constant_ball
 from ..bounds.nonlinear import AT_ZERO, AT_r
+from ..failures import require
 from ..model import POSITION, Function, Jet, Variables
 from ..model.equations import Change
 from ..model.polynomials import Polynomial, variables_in
@@ -49,8 +50,12 @@ class Offsets:
     def enclosed(self, offset: Polynomial) -> functions.Enclosure:
         """Lemma 66 (b) needs a constant centre for an offset that does not hold the position."""
         b = self.evaluation.polynomial(offset)
-        if any(b.centre.support) and not self.variables.depends_on_position(offset):
-            raise ValueError("the centre of a constant offset varies in space")
+        is_constant = not self.variables.depends_on_position(offset)
+        varies = any(b.centre.support)
+        require(
+            not (is_constant and varies),
+            "the centre of a constant offset varies in space (Lemma 66)",
+        )
         return b
 
     def enclosure(self, x: int) -> functions.Enclosure:

@@ -1,33 +1,35 @@
 """That two pieces share a point: at a joint (Lemma 21), or at a bifurcation (Lemma 19)."""
 
 from dataclasses import dataclass
+from operator import mul
 
 from flint import arb, fmpq
 
 from ..arithmetic import ZERO
 from ..enclosures import Interval, ball, enclose, hull
 from ..failures import require
-from ..reading import Coordinate
 from ..theorem import CrossingSolution, Unknown, WindowSolution
 from .containment import Ball
 from .orientation import FIRST, LAST, End, OrientedPiece
 from .pieces import Piece, PlainPiece
+
+Place = tuple[int, int]  # 0 for λ or 1 + a component, and a mode
 
 
 @dataclass(frozen=True)
 class Face:
     """The hyperplane τ·U = τ·C at an end, with τ divided by the sum of its absolute values."""
 
-    functional: dict[Coordinate, fmpq]  # its coefficients other than 0; component 0 is λ
+    functional: dict[Place, fmpq]  # its coefficients other than 0
     level: fmpq
 
 
 def face(end: End) -> Face:
-    tau: dict[Coordinate, fmpq] = {}
+    tau: dict[Place, fmpq] = {}
     level = fmpq(0)
     for i, (tangent, centre) in enumerate(zip(end.tangent, end.centre, strict=True)):
-        tau |= {Coordinate(i, n): c for n, c in enumerate(tangent) if c != 0}
-        level += sum((c * x for c, x in zip(tangent, centre)), fmpq(0))
+        tau |= {(i, n): c for n, c in enumerate(tangent) if c}
+        level += sum(map(mul, tangent, centre), fmpq(0))
     size = sum(map(abs, tau.values()), fmpq(0))  # not 0, as τ·U' > 0
     return Face({place: c / size for place, c in tau.items()}, level / size)
 

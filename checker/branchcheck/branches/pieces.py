@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from flint import arb, fmpq
 
-from ..arithmetic import ONE, ZERO, Series, constant, dot
+from ..arithmetic import ONE, ZERO, Series, combination, constant, inner_product
 from ..basis import COSINES, Basis, Norm
 from ..bounds.sharpness import extent_for
 from ..enclosures import WHOLE, Interval, Scalar, sign_on, zeros
@@ -161,13 +161,11 @@ def speed(solution: PlainSolution) -> Scalar:
     error = arb(0)
     unknowns = (solution.parameter, *solution.u)
     for x, lift, tau in zip(unknowns, (0, *solution.lifts), solution.tangent, strict=True):
-        # τ·x counts each mode n ≥ 1 once, and mode 0 of a convolution counts it twice.
-        halved = tau.scaled([2] + [1] * (tau.modes - 1), fmpq(1, 2))
-        products.append((x.centre.derivative(), halved))
+        products.append(inner_product(tau, x.centre.derivative()))
         sizes = solution.basis.norm(solution.q, lift, solution.knee).sizes(tau.modes)
         turning = zip(tau.derivative().bounds(), sizes, strict=True)
         error += x.error * sum((size * a for size, a in turning), arb(0))
-    return Scalar(dot(products).mode(0), error.upper().fmpq(), solution.eta)
+    return Scalar(combination((1, x) for x in products), error.upper().fmpq(), solution.eta)
 
 
 def window_piece(solution: WindowSolution, equations: Equations) -> WindowPiece:

@@ -49,7 +49,7 @@ class Enclosed:
 
     def is_within(self, centre: Sequence[arb], radius: fmpq, q: fmpq) -> bool:
         """Lemma 18: whether it is within `radius`, for exponent q, of all functions in `centre`."""
-        room = radius - self.error
+        room = arb(radius - self.error)
         gaps = [abs(x - y) for x, y in aligned(self.balls, centre)]  # mode 0 tests that room ≥ 0
         fits = all(gap <= room * a for gap, a in zip(gaps, decay(q, len(gaps)), strict=True))
         return self.q >= q and fits

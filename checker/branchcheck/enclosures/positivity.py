@@ -54,7 +54,7 @@ def least_value(p: Series, grid: Grid) -> fmpq:
     values = product(cosines(grid.x, p.modes), in_theta.transpose(1, 0)).carried()
     dropped = max(0, len(values.limbs) - KEPT_LIMBS)
     least: int = min(values.without(dropped).reshape(-1).tolist()) - (1 if dropped else 0)
-    return least * BASE**dropped * abs(p.unit) / 4**COSINE_BITS
+    return fmpq(least * BASE**dropped, 4**COSINE_BITS) * abs(p.unit)
 
 
 def interpolation_loss(bend: arb, steps: int) -> arb:

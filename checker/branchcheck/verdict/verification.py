@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from hashlib import sha256
 
 from flint import fmpq
@@ -14,7 +15,7 @@ from ..failures import inside
 from ..limits import Family, LimitSolution, Plan, expect_affordable_limits, family, plans_of
 from ..parameters import resolve
 from ..reading import Certificate, read, typed_measure
-from ..results import ProvedState, Survey, assemble, census
+from ..results import DiagramResult, ProvedState, Survey, assemble, census
 from ..stability import CellsTask, cells_tasks, expect_affordable_cells
 from ..theorem import Task, segment_tasks
 from . import fields
@@ -76,8 +77,21 @@ class Checked:
     plans: Sequence[Plan]  # of the limits
     outcomes: list[Outcome]  # of the tasks, then of the plans' bases, then of their segments
 
+    @cached_property
+    def _diagram(self) -> DiagramResult | None:
+        """The glued pieces, which no question changes. It needs the working precision."""
+        if self.file.diagram is None:
+            return None
+        proved = [x.proved for x in self.outcomes[: len(self.tasks)]]
+        with inside("diagram"):
+            return assemble(self.file.diagram, [x for x in proved if isinstance(x, Survey)])
+
+    def __getstate__(self) -> dict[str, object]:
+        """Balls do not pickle, so a copy glues its pieces itself."""
+        return {name: x for name, x in vars(self).items() if name != "_diagram"}
+
     def verdict(self, at: At | None = None, measure: str | None = None) -> Json:
-        """That of `verify`. The pieces are glued anew, and no segment is proved again."""
+        """That of `verify`. No segment is proved again, and no piece glued again."""
         with working_precision():
             file = with_measure(self.file, measure)
             asked = level_asked(file, at)
@@ -85,8 +99,7 @@ class Checked:
             of_tasks, of_plans = everything[: len(self.tasks)], everything[len(self.tasks) :]
             surveys = [x for x in of_tasks if isinstance(x, Survey)]
             states = [x for x in of_tasks if isinstance(x, ProvedState)]
-            with inside("diagram"):
-                diagram = None if file.diagram is None else assemble(file.diagram, surveys)
+            diagram = self._diagram
             cells = {i: self.outcomes[i].cells for i in self.with_cells}
             stability = Stability(file, diagram, surveys, cells)
             verdict: Json = {"sha256": self.digest, "verdict": "verified", "reason": None}
