@@ -23,7 +23,7 @@ from .centres import fit, rounded, tidy, units
 from .clarity import clearest
 from .joints import End, nested
 from .polishing import Polisher
-from .segment import RESIDUAL, STEEP, Proof, certify
+from .segment import RESIDUAL, STEEP, STIFF, Proof, certify
 from .setting import FINEST, Setting
 
 FIRST_STEP, LONGEST_STEP, SHORTEST_STEP = 0.2, 1.0, 1e-7
@@ -47,6 +47,8 @@ CREEPS, CREEP = 40, 3e-4
 SPARE = 300
 #: Within this length of a polished junction, plain segments are polished if they need it.
 DELICATE = 1e-4
+#: Causes that a shorter segment hardly eases.
+LASTING = STEEP, STIFF
 
 
 @dataclass(frozen=True)
@@ -230,7 +232,7 @@ def advance(stretch: Stretch, position: Position) -> Step:
                 outcome = _longest(stretch, position, max(shortest, crawl / 10), confined)
     if isinstance(outcome, Step):
         return outcome
-    stop = start + (max(skip, arc.length / 8) if outcome == STEEP else skip)
+    stop = start + (max(skip, arc.length / 8) if outcome in LASTING else skip)
     if position.stalls + 1 >= STALLS or stop >= stretch.stop:
         return Step(None, start, stretch.stop, None, outcome)
     return Step(None, start, stop, Position(stop, None, stalls=position.stalls + 1), outcome)
@@ -256,7 +258,7 @@ def _longest(stretch: Stretch, position: Position, shortest: float, confined: bo
         except NoConvergence:
             cause, shrink = "Newton's method does not converge", 0.5
         except Unproved as error:
-            hopeless = cause == str(error) == STEEP  # A shorter segment is hardly less steep.
+            hopeless = cause == str(error) in LASTING
             cause, shrink = str(error), error.shrink * (not hopeless or stop - start > 0.02)
             accurate = stretch.fine or stretch.polishing
             if free and not accurate and ("residual" in cause or "nest" in cause):

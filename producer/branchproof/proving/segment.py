@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -44,6 +44,7 @@ RADII = np.array([float(f"{2 ** (k / 4):.2e}") for k in range(-196, 1)])
 NARROWEST = int(np.searchsorted(RADII, 3e-14))
 RESIDUAL = "the residual is too large for the size of the inverse"
 STEEP = "the functions are too steep for the size of the inverse"
+STIFF = "the system is stiff, and its fast reaction varies too much in space"
 
 
 @dataclass(frozen=True)
@@ -85,9 +86,45 @@ Reweigh = Callable[[Head, Tail, Rows, Array, float], Array]
 
 def certify(tube: Tube, scales: Array, choices: Choices, reweigh: Reweigh | None = None) -> Proof:
     """Find the data that prove a segment around the tube's centre."""
-    degree = tube.inverse_degree
-    tail, exact, need = _tail(tube, choices)
-    q = float(exact)
+    try:
+        tail = Tail(tube)
+    except np.linalg.LinAlgError:
+        raise Unproved("the diffusion matrix is singular") from None
+    if spectral_radius(tail.limit()) > 0.2:
+        raise Unproved("the diffusion matrix is nearly singular, or varies too fast")
+    exponent, need = _exponent_and_modes(tail, choices)
+    if choices.stages and _is_stiff(tube, need, choices):
+        with suppress(np.linalg.LinAlgError):
+            if proof := _in_stages(StagedTail(tube), need, scales, choices):
+                return proof
+    if need > choices.max_modes:
+        raise TooManyModes(choices.max_modes)
+    return _certified(tail, exponent, need, scales, choices, reweigh)
+
+
+def _in_stages(tail: StagedTail, ordinary: int, scales: Array, choices: Choices) -> Proof | None:
+    """The proof, if it needs far fewer modes than the `ordinary` tail."""
+    exponent, need = _exponent_and_modes(tail, choices)
+    most = choices.max_modes if ordinary > choices.max_modes else int(ordinary / STAGES_GAIN)
+    if need <= most:
+        with suppress(TooManyModes):
+            fewer = replace(choices, max_modes=min(most, 3 * need + 30))
+            return _certified(tail, exponent, need, scales, fewer)
+    if tail.stiff_modes > 2 * max(choices.max_modes, STIFF_MODES):
+        raise Unproved(STIFF, 0.4)
+    return None
+
+
+def _certified(
+    tail: Tail,
+    exact: Fraction,
+    need: int,
+    scales: Array,
+    choices: Choices,
+    reweigh: Reweigh | None = None,
+) -> Proof:
+    """The proof with this tail and exponent, whose rows contract from the mode `need` on."""
+    tube, q, degree = tail.tube, float(exact), tail.tube.inverse_degree
     least = max(support(tube.constraints), tube.system.forcing[1] + 1 if tube.system.forcing else 1)
     least = max(least, tube.knee, 2 * tube.lag + 1)
     m = min(choices.max_modes, round(need * choices.surplus))
@@ -163,26 +200,6 @@ def _exponent_and_modes(tail: Tail, choices: Choices) -> tuple[Fraction, int]:
         needs.append(tail.need(float(q), choices.max_modes, *[m // 2 + 1 for m in needs[:1]]))
     enough = min(1.04 * min(needs) + 2, max(choices.max_modes, min(needs)))
     return next((q, m) for q, m in zip(choices.exponents, needs, strict=True) if m <= enough)
-
-
-def _tail(tube: Tube, choices: Choices) -> tuple[Tail, Fraction, int]:
-    """The ordinary tail, or one in stages if that needs far fewer modes; with its q and least m."""
-    try:
-        tail = Tail(tube)
-    except np.linalg.LinAlgError:
-        raise Unproved("the diffusion matrix is singular") from None
-    if spectral_radius(tail.limit()) > 0.2:
-        raise Unproved("the diffusion matrix is nearly singular, or varies too fast")
-    q, need = _exponent_and_modes(tail, choices)
-    if choices.stages and _is_stiff(tube, need, choices):
-        with suppress(np.linalg.LinAlgError):
-            staged = StagedTail(tube)
-            exponent, fewer = _exponent_and_modes(staged, choices)
-            if fewer <= (choices.max_modes if need > choices.max_modes else need / STAGES_GAIN):
-                return staged, exponent, fewer
-    if need > choices.max_modes:
-        raise TooManyModes(choices.max_modes)
-    return tail, q, need
 
 
 def _is_stiff(tube: Tube, need: int, choices: Choices) -> bool:

@@ -22,12 +22,14 @@ from .bounds import (
     spectral_radius,
     spread,
 )
-from .tail import GAIN, ROUGH_CUT, Tail, by_unknown, inverted, shortened
+from .tail import ROUGH_CUT, Tail, by_unknown, inverted, shortened
 
 #: Each stage ends at so many times its first mode. It adds about the excess over 1 to Z1.
 RATIO = 1.08
 #: The stages go on until the mean of the reaction adds only this to the ordinary tail.
 REMAINING = 0.1
+#: The gain that the rows must be under. More modes do not lower it, so it is near the limit.
+GAIN = 0.8
 FIRST_MODE, LAST_MODE = 4, 2**24
 #: The checker is quickest with integers of no more bits.
 BITS = 41
@@ -40,6 +42,8 @@ class StagedTail(Tail):
         super().__init__(tube)
         self._means = tube.terms[:, :, tube.system.tops, 0] @ self.identity
         stiffness = spectral_radius(total(chebyshev.product(self.k, self._means)))
+        #: The mode at which the diffusion catches up with the mean of the reaction.
+        self.stiff_modes = np.sqrt(stiffness)
         edges, last = [FIRST_MODE], min(np.sqrt(stiffness / REMAINING), LAST_MODE / RATIO)
         while len(edges) < 2 or edges[-1] < last:
             edges.append(max(edges[-1] + 1, int(edges[-1] * RATIO)))
@@ -62,6 +66,7 @@ class StagedTail(Tail):
         single = np.arange(FIRST_MODE, end)
         lasts = np.append(firsts[1:] - 1.0, np.inf)
         self._first = np.append(single, np.repeat(firsts, 2))
+        self._last = np.append(single, np.repeat(lasts, 2))
         self._t = 1 / np.append(single, np.column_stack([firsts, lasts])) ** 2
         self._mode = np.minimum(self._first, end)
         self._stage = np.searchsorted(edges, self._first, side="right") - 1
@@ -104,13 +109,13 @@ class StagedTail(Tail):
     def need(self, q: float, most: int, near: int = 0) -> int:
         """The least m from which all the rows contract, or else `most` + 1."""
         largest = np.maximum.accumulate(self._all_gains(q)[:, ::-1], axis=1)[:, ::-1]
-        count = np.count_nonzero(self._first < min(self._edges[-1], self._mode[-1], most + 1))
+        count = np.count_nonzero(self._first < min(self._edges[-1], most + 1))
         row = bisect_left(range(count), True, key=lambda k: spectral_radius(largest[:, k]) < GAIN)
         return int(self._first[row]) if row < count else most + 1
 
     def _from(self, m: int) -> Array:
         """Which rows are from m on."""
-        out: Array = self._mode >= min(m, self._mode[-1])
+        out: Array = self._last >= m
         return out
 
     def z1(self, m: int, q: float, cut: int = ROUGH_CUT) -> Rows:

@@ -25,6 +25,7 @@ ADVICE = {
     "the run was": "run the same command again to go on from here",
     "nearly vanishes": "the equations may mean nothing beyond; " + _NARROW,
     "too steep": "a divisor, a root or a logarithm may be near 0 here; " + _NARROW,
+    "is stiff": "make the fast rate smaller, or " + _NARROW,
     "runs off": _NARROW,
     "kernel of dimension": _PERTURB,
     "degenerate": _PERTURB,

@@ -1,6 +1,6 @@
 """Watching the derivative, on all modes, for singular points between two points of a branch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,8 +11,11 @@ from ..numerics.domains import same_domain
 from ..numerics.galerkin import Basis, basis_of
 from ..numerics.modesets import CONSTANT, Sets, mask, period
 from ..numerics.newton import NoConvergence
-from ..numerics.system import System
+from ..numerics.system import Linearisation, System
 from .pencils import margin_of, passage
+
+#: Equations are combined if a combination of them is smaller than they are by this factor.
+STIFF = 1e-3
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,28 @@ def _blocks(sets: Sets, columns: int, coupled: int) -> tuple[Basis, ...]:
     return basis_of(own, columns), *Basis(others).groups(coupled)
 
 
+def _unstiffened(system: System, sets: Sets, at: Linearisation, scales: Array) -> Linearisation:
+    """The derivative of combinations of the equations, in which a fast reaction cancels.
+
+    Otherwise it makes the rows nearly equal, and every margin as small as its time scale.
+    """
+    if system.conditions or len(sets) == 1:
+        return at
+    reaction = at.terms[0, 1:, 1:] * (system.owners @ scales)[1:, None]
+    rows = np.hstack([reaction.reshape(len(sets), -1), at.diffusion[0, 1:] * scales])
+    rows /= (sizes := np.maximum(np.linalg.norm(rows, axis=1), 1e-300))[:, None]
+    if not np.linalg.det(rows @ rows.T) < STIFF**2:
+        return at
+    combination = np.eye(system.size)
+    for e, own in enumerate(sets):  # Gram and Schmidt, among equations with the same set.
+        for k in (k for k in range(e) if sets[k] == own):
+            share = rows[e] @ rows[k] / max(rows[k] @ rows[k], 1e-300)
+            rows[e] -= share * rows[k]
+            combination[1 + e] -= share * sizes[e] / sizes[k] * combination[1 + k]
+    terms = combination @ at.terms.reshape(len(at.terms), system.size, -1)
+    return replace(at, terms=terms.reshape(at.terms.shape), diffusion=combination @ at.diffusion)
+
+
 def watch(
     system: System,
     sets: Sets,
@@ -91,7 +116,7 @@ def watch(
     """
     if not same_domain(system, ends):
         raise NoConvergence
-    at = system.linearise(ends)
+    at = _unstiffened(system, sets, system.linearise(ends), scales)
     found, ahead, margins = [], np.inf, []
     blocks = _blocks(sets, columns or ends.shape[-1], system.coupled(period(sets)))
     for index, block in enumerate(blocks):
