@@ -7,17 +7,25 @@ from itertools import groupby
 import numpy as np
 
 from ..numerics.arrays import Array, reflect
+from ..numerics.modesets import Sets
 from ..tracing import knots
 from ..tracing.atlas import Atlas, Port
 from ..tracing.gaps import Break, Key
 from .joints import End
 from .junctions import Junction
 from .march import Step, Stretch, length_at
+from .segment import STIFF
 from .setting import Setting
 
 #: How far an arc stays from a bifurcation that could not be proved.
 CLEARANCE = 0.01
 TOO_MANY = "too many segments are needed (numerics.max_segments)"
+
+
+def _is_unexpected(failure: str | None) -> bool:
+    """Whether there is a failure, which neither a limit nor stiffness explains."""
+    known = "numerics.", "a certificate holds none", STIFF
+    return failure is not None and not any(cause in failure for cause in known)
 
 
 @dataclass
@@ -114,11 +122,17 @@ class DiagramWork:
         """The stretches that are proved only within their symmetry."""
         return list(self._runs(lambda step: "confined" if step.confined else None))
 
-    def stalled(self) -> bool:
-        """Whether a junction or a step has failed, and not for want of a budget."""
-        causes = [junction.failure for junction in self.junctions.values()]
-        causes += [step.failure for steps in self.steps.values() for step in steps]
-        return any(cause and "numerics." not in cause for cause in causes)
+    def stalled(self) -> list[Sets]:
+        """The sets of each junction or step that has failed unexpectedly."""
+        vertices, arcs = self.atlas.vertices, self.atlas.arcs
+        found = [
+            vertices[index].child if child else vertices[index].parent
+            for (index, child), junction in self.junctions.items()
+            if _is_unexpected(junction.failure)
+        ]
+        for index, steps in self.steps.items():
+            found += [arcs[index].sets for step in steps if _is_unexpected(step.failure)]
+        return found
 
     def doubts(self) -> dict[int, list[Array]]:
         """For each arc, the points at which the proof met something that the tracer did not see."""
@@ -129,11 +143,11 @@ class DiagramWork:
                 step.start
                 for before, step in zip([None, *steps], steps)
                 if (before is None or before.record and not before.confined)
-                and (step.confined or step.failure and "numerics." not in step.failure)
+                and (step.confined or _is_unexpected(step.failure))
             ]
             for side, port in enumerate(arc.ends):
                 junction = port and self.junctions.get((port.vertex, port.child))
-                if junction and junction.failure and "numerics." not in junction.failure:
+                if junction and _is_unexpected(junction.failure):
                     lengths.append(side * arc.length)
             if lengths:
                 found[index] = list(arc.curve(np.array(lengths)))

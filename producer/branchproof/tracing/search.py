@@ -14,7 +14,7 @@ from ..numerics.arrays import Array, resize
 from ..numerics.components import from_components, series_of
 from ..numerics.guesses import converge, project
 from ..numerics.linear import can_iterate
-from ..numerics.modesets import CONSTANT, symmetry
+from ..numerics.modesets import CONSTANT, Sets, period, symmetry
 from ..numerics.newton import MAX_COLUMNS, NoConvergence, TooManyModes
 from ..numerics.scales import natural_sizes
 from ..numerics.system import Systems
@@ -58,28 +58,32 @@ class Search:
         space = Space(systems, float(request.low), float(request.high), floor, max_modes, self.pace)
         return Walk(space, request, seeds, problem.numerics.max_bifurcations)
 
-    def best(self, first: Walk, finish: Callable[[Walk], object], stalled: bool = False) -> Walk:
+    def best(
+        self, first: Walk, finish: Callable[[Walk], object], stalled: Sequence[Sets] = ()
+    ) -> Walk:
         """A finished walk, or one in a frame that gets past more of its singular points.
 
-        Where it is ill-conditioned, or its proof has `stalled`, a hidden symmetry may be the cause.
-        A stalled proof may also have met a branch that crosses an exact state at a small angle.
+        Where it is ill-conditioned, or its proof has `stalled` on branches with some sets, a hidden
+        symmetry may be the cause. A proof that stalls on an exact state may also have met a branch
+        that crosses it at a small angle.
         """
         equations = first.space.systems.equations
         guessed = [x.formulas for x in self.problem.states if x.follow and x.formulas]
         if _stops(first, UNEXPLAINED):
             candidates = frames(first.atlas, guessed)
         elif stalled or _stops(first, ILL_CONDITIONED):
+            on_exact = any(equations.pairs or not period(sets) for sets in stalled)
             candidates = (
                 frame
                 for frame in frames(first.atlas, guessed)
-                if shows_symmetry(equations, frame) or (stalled and set(frame.offsets) != {"0"})
+                if shows_symmetry(equations, frame) or (on_exact and set(frame.offsets) != {"0"})
             )
         else:
             return first
 
         def faults(walk: Walk) -> tuple[int, int, int, bool]:
             stops = _stops(walk, UNEXPLAINED), _stops(walk, ILL_CONDITIONED)
-            return *stops, -len(walk.atlas.vertices), (walk is first) == stalled
+            return *stops, -len(walk.atlas.vertices), (walk is first) == bool(stalled)
 
         best = first
         for frame in islice(candidates, MAX_FRAMES):
