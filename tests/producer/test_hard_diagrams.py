@@ -25,6 +25,7 @@ from branchproof.production.runner import run
 from branchproof.production.stages import Draft, Workshop, produce
 from branchproof.proving import junctions, march
 from branchproof.proving.bounds import Unproved
+from branchproof.proving.setting import Setting
 from branchproof.reading import load_problem, parse_problem
 from branchproof.tracing import continuation
 from branchproof.tracing.gaps import Break, summarise
@@ -262,8 +263,19 @@ def test_polished_centres_are_glued_and_are_as_accurate_as_doubles(monkeypatch):
     assert float(point["parameter"][1]) - float(point["parameter"][0]) < 3e-13
 
 
+def test_a_child_with_a_high_mode_is_joined_without_polishing():
+    equations = {"u": "lap(u) + 2 + u^2*v - 4*u", "v": "p*lap(v) + 3*u - u^2*v"}
+    case = problem(equations, [7.5, 8.75], [2, 1.5], "100", depth=1, modes=[22])
+    atlas = traced(case)
+    vertex = next(x for x in atlas.vertices if abs(x.point[0, 0] - 8.6931608689) < 1e-8)
+    setting = Setting(case.numerics, ("p", "u", "v"), atlas.space.max_modes)
+    found = run_task(junctions.prove_junction, atlas.space, setting, vertex, True, (0.01, 0.01))
+    r, big_r = map(Fraction, found.record["radii"])
+    assert big_r > 100 * r and not found.ends[0].polished
+
+
 @pytest.mark.parametrize("window", [True, False])
-def test_the_equations_in_128_bits_are_those_in_floats(window):
+def test_the_equations_in_100_bits_are_those_in_floats(window):
     equations = {"u": "p*lap(u) + u^2 - u*v/(3 + u)", "v": "lap(v) + lap(u) + pi*u^2 - v"}
     systems = Systems(expand(problem(equations, [1, 2], [0, 0], "2.5").model, {}, "p"))
     parent = ((0, 2), (0, 2))

@@ -36,8 +36,15 @@ def _nonlinear_size(system: System, x: Array) -> float:
     g, others = system.g, np.abs(system.grid(x)[~system.fields]).max(axis=1)
     degrees = g.powers[:, system.fields].sum(axis=1)
     factors = (np.nan_to_num(others, nan=1, posinf=1) ** g.powers[:, ~system.fields]).prod(axis=1)
-    sizes = np.abs(g.coefficients).astype(float).max(axis=0) * factors
     diffusion = np.abs(system.linearise(x).diffusion).max()
-    linear = max(sizes[degrees == 1].sum(), diffusion)
-    ratios = [(linear / c) ** (1 / (k - 1)) for c, k in zip(sizes, degrees) if k > 1 and c > 0]
-    return float(min(ratios, default=1.0)) or 1.0
+
+    def balance(sizes: Array) -> float:
+        linear = max(sizes[degrees == 1].sum(), diffusion)
+        terms = ((c, k) for c, k in zip(sizes, degrees) if k > 1 and c > 0)
+        return float(min(((linear / c) ** (1 / (k - 1)) for c, k in terms), default=np.inf))
+
+    together = balance(np.abs(g.coefficients).astype(float).max(axis=0) * factors)
+    # A fast linear reaction does not hold the nonlinear terms of a slow one back.
+    alone = min(map(balance, np.abs(g.unshared) * factors))
+    size = alone if 0 < alone < together / 10 else together
+    return size if 0 < size < np.inf else 1.0

@@ -87,6 +87,7 @@ class System:
         compiler = Compiler(algebra, unknowns, read, needed)
         self.g, self.dg, self.dh, self._d, self._dd = map(compiler.family, (g, dg, dh, d, dd))
         self.h = compiler.family(h)
+        self.g.share_large_terms()
         self.jets = [Jet(unknowns.index(z.unknown), z.order) for z in jets]
         #: The boundary conditions. With them, points hold the coordinates of Chebyshev series.
         self.conditions: Conditions | None = None
