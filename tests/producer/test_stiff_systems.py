@@ -1,6 +1,7 @@
 """Systems with a fast reaction, whose tails are in stages."""
 
 import tomllib
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -38,8 +39,17 @@ def test_a_stiff_diagram_is_proved_through_its_bifurcation(eps):
     outcome = run(exchange(eps), jobs=1)
     (point,) = outcome.verdict["bifurcations"]
     assert outcome.gaps == [] and outcome.remarks == []
-    assert contains(point["parameter"], 1 + 3 / (1 + 3 * Fraction(eps)))
+    assert contains(point["parameter"], 1 + 3 / (1 + 3 * Decimal(eps)))
     assert all(x["modes"] < 30 for x in msgpack.unpackb(outcome.data)["diagram"]["segments"])
+
+
+def test_the_rounding_of_a_fast_reaction_does_not_reach_the_slow_one():
+    content = tomllib.loads((ARCHIVE / "imn-diagram.toml").read_text())
+    content["model"]["parameters"] |= {"eps": "3e-7", "r1": "5.1"}
+    content["diagram"]["range"] = [0.025, 0.03]
+    outcome = run(parse_problem(content), jobs=1)
+    segments = msgpack.unpackb(outcome.data)["diagram"]["segments"]
+    assert outcome.gaps == [] and max(Fraction(x["radii"][0]) for x in segments) < 1e-13
 
 
 def test_a_fast_reaction_that_varies_too_much_is_named():

@@ -10,7 +10,9 @@ from .arrays import Array
 
 #: The coefficient of each monomial, which is given by the exponents of all the variables.
 Terms = Mapping[tuple[int, ...], np.longdouble]
-#: Terms are shared if what is left of some polynomial is smaller by this factor.
+#: From the first polynomial, the second is taken so many times.
+Elimination = tuple[int, int, float]
+#: Terms are eliminated if what is left of some polynomial is smaller by this factor.
 CANCELLING = 2e-2
 
 
@@ -40,34 +42,23 @@ class Family:
                 places[prefix] = len(places)
                 self._steps.append((places[prefix[:-1]], prefix[-1]))
         by_product = np.zeros((len(polynomials), len(places)), np.longdouble)
-        self._columns = [places[word] for word in words]
-        by_product[:, self._columns] = self.coefficients
+        by_product[:, [places[word] for word in words]] = self.coefficients
         self._dense = by_product.astype(float)
         #: BLAS has no extended precision, so there the zeros are worth skipping.
         self._sparse = csr_array(by_product)
-        self._shares: Array | None = None
 
-    def share_large_terms(self) -> None:
-        """Sum once the large terms that several polynomials have in common, if there are any.
-
-        Their rounding errors then cancel as the terms do, which a fast reaction needs.
-        """
-        rest = self._sparse.toarray()
-        sizes, shares = np.abs(rest).max(axis=1), np.eye(len(rest), dtype=np.longdouble)
+    def eliminations(self) -> list[Elimination]:
+        """Steps that take out the large terms that polynomials have in common, if any."""
+        rest, steps = self.coefficients.astype(float), []
+        sizes = np.abs(rest).max(axis=1, initial=0)
         left = np.flatnonzero(sizes)
-        while len(left) > 1:
-            row, column = np.unravel_index(np.abs(rest[left]).argmax(), rest[left].shape)
-            pivot, left = left[row], np.delete(left, row)
-            if rest[pivot, column]:
-                shares[left, pivot] = rest[left, column] / rest[pivot, column]
-                rest[left] -= np.outer(shares[left, pivot], rest[pivot])
-        if (np.abs(rest).max(axis=1) < CANCELLING * sizes).any():
-            self._dense, self._sparse, self._shares = rest.astype(float), csr_array(rest), shares
-
-    @property
-    def unshared(self) -> Array:
-        """The coefficients that are left of each polynomial, once large terms are shared."""
-        return self._dense[:, self._columns]
+        while len(left) > 1 and rest[left].any():
+            first, column = np.unravel_index(np.abs(rest[left]).argmax(), rest[left].shape)
+            pivot, left = int(left[first]), np.delete(left, first)
+            for row in map(int, left[rest[left, column] != 0]):
+                steps.append((row, pivot, float(rest[row, column] / rest[pivot, column])))
+                rest[row] -= steps[-1][2] * rest[pivot]
+        return steps if (np.abs(rest).max(axis=1, initial=0) < CANCELLING * sizes).any() else []
 
     def __call__(self, x: Array) -> Array:
         """The values, for x of shape (..., variables, points)."""
@@ -78,8 +69,6 @@ class Family:
             np.multiply(products[earlier], variables[variable], products[k])
         matrix = self._sparse if x.dtype.itemsize > 8 and x.dtype.kind == "f" else self._dense
         values = matrix @ products.reshape(len(products), -1)
-        if self._shares is not None:
-            values = self._shares.astype(x.dtype) @ values
         out: Array = values.reshape(len(values), *variables.shape[1:]).swapaxes(0, -2)
         return out
 

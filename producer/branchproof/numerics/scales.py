@@ -3,6 +3,7 @@
 import numpy as np
 
 from .arrays import Array
+from .polynomials import Family
 from .system import System
 
 #: The share of the size that the other components could drive it to, below which one is small.
@@ -33,18 +34,18 @@ def natural_sizes(system: System, x: Array) -> Array:
 
 def _nonlinear_size(system: System, x: Array) -> float:
     """The size at which nonlinear terms catch up with linear ones: a scale for the state u = 0."""
-    g, others = system.g, np.abs(system.grid(x)[~system.fields]).max(axis=1)
-    degrees = g.powers[:, system.fields].sum(axis=1)
-    factors = (np.nan_to_num(others, nan=1, posinf=1) ** g.powers[:, ~system.fields]).prod(axis=1)
+    others = np.nan_to_num(np.abs(system.grid(x)[~system.fields]).max(axis=1), nan=1, posinf=1)
     diffusion = np.abs(system.linearise(x).diffusion).max()
 
-    def balance(sizes: Array) -> float:
+    def balance(g: Family, coefficients: Array) -> float:
+        degrees = g.powers[:, system.fields].sum(axis=1)
+        sizes = coefficients.astype(float) * (others ** g.powers[:, ~system.fields]).prod(axis=1)
         linear = max(sizes[degrees == 1].sum(), diffusion)
         terms = ((c, k) for c, k in zip(sizes, degrees) if k > 1 and c > 0)
         return float(min(((linear / c) ** (1 / (k - 1)) for c, k in terms), default=np.inf))
 
-    together = balance(np.abs(g.coefficients).astype(float).max(axis=0) * factors)
+    together = balance(system.g, np.abs(system.g.coefficients).max(axis=0))
     # A fast linear reaction does not hold the nonlinear terms of a slow one back.
-    alone = min(map(balance, np.abs(g.unshared) * factors))
+    alone = min(balance(system.separated, row) for row in np.abs(system.separated.coefficients))
     size = alone if 0 < alone < together / 10 else together
     return size if 0 < size < np.inf else 1.0

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
@@ -87,7 +88,12 @@ class System:
         compiler = Compiler(algebra, unknowns, read, needed)
         self.g, self.dg, self.dh, self._d, self._dd = map(compiler.family, (g, dg, dh, d, dd))
         self.h = compiler.family(h)
-        self.g.share_large_terms()
+        self._eliminations, rest = self.g.eliminations(), list(g)
+        for row, pivot, share in self._eliminations:
+            rest[row] = rest[row] - rest[pivot] * algebra.number(Fraction(share))
+        #: Combinations of g in which a fast reaction stands once. When g is made up from these, the
+        #: rounding errors of that reaction cancel between the equations as it does itself.
+        self.separated = compiler.family(rest) if self._eliminations else self.g
         self.jets = [Jet(unknowns.index(z.unknown), z.order) for z in jets]
         #: The boundary conditions. With them, points hold the coordinates of Chebyshev series.
         self.conditions: Conditions | None = None
@@ -217,7 +223,10 @@ class System:
         columns, (values, stride) = x.shape[-1], self._sampled(x)
         f = np.zeros((*x.shape[:-1], self.reach(columns)), x.dtype)
         used = f[..., self.scalars :, ::stride]
-        used[...] = to_modes(self.g(values)[..., self.scalars :, :], used.shape[-1])
+        g = self.separated(values)
+        for row, pivot, share in reversed(self._eliminations):
+            g[..., row, :] += share * g[..., pivot, :]
+        used[...] = to_modes(g[..., self.scalars :, :], used.shape[-1])
         if self.semilinear:
             f[..., :columns] -= self._diffusion(values) @ self._second(x)
         if self.forcing:
