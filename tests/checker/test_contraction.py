@@ -32,6 +32,7 @@ def eta_of(monkeypatch, rows, J=0, K=0, P=None, g=(), h=(), slope=(), G=(), rho_
         J=SimpleNamespace(degree=J),
         K=[[ONE, of_degree(K)]],
         P=P and [[ONE, of_degree(P)]],
+        stages=None,
         system=SimpleNamespace(g=[{g: 1}], h=[{h: 1}], slopes=[{slope: 1}], conditions=[{G: 1}]),
     )
     return contraction.contraction(Model((), (), "1"), segment)

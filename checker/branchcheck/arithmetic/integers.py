@@ -18,7 +18,7 @@ Mask = NDArray[np.bool_]
 
 BITS = 22
 BASE = 2**BITS
-NARROW = BASE // 2 + BASE // 8  # a limb is below this once its carries are done
+NARROW = BASE // 2 + BASE // 8  # limbs below this need no carry
 LIMIT = 2**62  # of a limb
 FLOAT_LIMIT = 2**53  # every integer up to this is a 64-bit float
 SMALL_PRODUCT = 2**16  # multiplications, below which BLAS saves no time

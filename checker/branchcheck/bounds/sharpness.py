@@ -47,7 +47,7 @@ def extent_for(degree: int, modes: int) -> Extent:
 
 
 def centres_of(segment: Unpacked, kappa: Kappa) -> Centres:
-    """A system in cosines with no function and no π is computed exactly."""
+    """The products of a system in cosines with no function and no π are computed exactly."""
     system = segment.system
     series = [*segment.centre, *segment.known.values()]
     least = segment.m if POSITION in segment.known else 1  # a coefficient may vary more than u
