@@ -6,7 +6,7 @@ every operation states the bound of its result, and no array exists whose bound 
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -305,8 +305,8 @@ def with_carries(limbs: Words, bound: int) -> Words:
     result = np.empty((len(limbs) + further, *limbs.shape[1:]), np.int64)
     np.add(limbs, BASE // 2, out=result[: len(limbs)])
     result[len(limbs) :] = BASE // 2
-    for place in range(1, len(result)):
-        result[place : place + 1] += result[place - 1] >> BITS
+    for lower, higher in pairwise(result.reshape(len(result), result[0].size)):
+        higher += lower >> BITS
     result[:-1] &= BASE - 1
     result -= BASE // 2
     return result

@@ -33,7 +33,7 @@ class Series:
         self.step = step if columns.shape[1] > 1 else 1
         self.degree = columns.shape[0] - 1  # in s, as stored: the last coefficients may be 0
         self.modes = (columns.shape[1] - 1) * self.step + 1
-        self._bounds: dict[int, list[int]] = {}
+        self._sizes: dict[int, list[int]] = {}
         self._support: list[int] | None = None
         if odd and 0 in self.support:
             raise ValueError("an odd series has a mode 0")
@@ -116,7 +116,7 @@ class Series:
         """With the degrees below `depth` and the modes below `modes` alone."""
         if depth > self.degree and modes >= self.modes:
             return self
-        return Series(self.integers[:depth, :modes], self.unit, self.odd)
+        return Series(self.every(self.step, modes)[:depth], self.unit, self.odd, self.step)
 
     def derivative(self) -> "Series":
         """In s."""
@@ -156,12 +156,16 @@ class Series:
             terms *= Integers.of([[k**power] for k in range(self.degree + 1)])
         return terms.sum()[None]
 
+    def sizes(self, power: int = 0) -> list[int]:
+        """The modes of `magnitude`, without the unit."""
+        if power not in self._sizes:
+            self._sizes[power] = self.spaced(self._sums(power))[0].tolist()
+        return self._sizes[power]
+
     def bounds(self, power: int = 0, count: int = 0) -> list[arb]:
         """The modes of `magnitude` as balls, and zeros up to `count` modes."""
-        if power not in self._bounds:
-            self._bounds[power] = self.spaced(self._sums(power))[0].tolist()
-        unit = arb(abs(self.unit))
-        return [unit * x for x in self._bounds[power]] + [arb(0)] * (count - self.modes)
+        unit, zero = arb(abs(self.unit)), arb(0)
+        return [unit * x if x else zero for x in self.sizes(power)] + [zero] * (count - self.modes)
 
     def at(self, s: int | arb) -> list[Any]:
         """The modes at s: exact rationals if s is an integer, and balls if it is a ball."""

@@ -111,5 +111,13 @@ def psi_run(q: fmpq, start: int) -> list[arb]:
 
 def nu(q: fmpq, b: Series) -> arb:
     """Lemma 5: ν(⟨b⟩) = Σ_k ⟨b⟩_k (1 + |k|)^q."""
-    fall = decay(q, b.modes + 1)
-    return two_sided([size / fall[1 + k] for k, size in enumerate(b.bounds())])
+    weights = nu_weights(q, 2 ** b.modes.bit_length())
+    sizes = b.sizes()
+    return sum((weights[k] * sizes[k] for k in b.support), arb(0)) * abs(b.unit)
+
+
+@lru_cache(maxsize=64)
+def nu_weights(q: fmpq, count: int) -> list[arb]:
+    """What the modes ±k weigh together in ν, for k < count."""
+    fall = decay(q, count + 1)
+    return [(2 if k else 1) / fall[1 + k] for k in range(count)]

@@ -6,7 +6,7 @@ from flint import fmpq
 
 from ..arithmetic import Series
 from ..arithmetic.integers import Integers, product
-from .estimates import decay
+from .estimates import nu_weights
 
 WEIGHT_BITS = 32  # the weights are rounded up to so many binary places
 
@@ -18,8 +18,7 @@ def mode_weights(q: fmpq, count: int) -> list[int]:
 
 @lru_cache(maxsize=64)
 def weight_table(q: fmpq, count: int) -> list[int]:
-    fall = decay(q, count + 1)
-    weights = [(2 if n else 1) * 2**WEIGHT_BITS / fall[1 + n] for n in range(count)]
+    weights = [weight * 2**WEIGHT_BITS for weight in nu_weights(q, count)]
     return [int(weight.upper().fmpq().ceil()) for weight in weights]
 
 
