@@ -1,6 +1,7 @@
 """A tail in stages: its bounds against the definition of T and against Lemmas 110 and 111, stiff
 segments that must be verified, and false ones that must not."""
 
+import zlib
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -10,7 +11,7 @@ import pytest
 from flint import arb, fmpq
 from scipy.signal import convolve2d
 
-from branchcheck import Malformed, verify
+from branchcheck import Malformed, Rejected, verify
 from branchcheck.allowance import Allowance
 from branchcheck.arithmetic import Series, prepare
 from branchcheck.basis import kappa_of, psi, psi_from
@@ -20,7 +21,7 @@ from branchcheck.bounds.nonlinear import remainders
 from branchcheck.bounds.tail_cells import cells_of
 from branchcheck.cost import expect_affordable
 from branchcheck.segments import unpack
-from branchcheck.theorem.contraction import degree_in_s
+from branchcheck.theorem.contraction import degree_in_s, solve
 from checker_support import limits, spectra, stiff, tiny, wide, wide_cases
 from checker_support.builder import integers, pack, table
 from checker_support.formulas import laurent, mag
@@ -75,16 +76,20 @@ def draft_of(case):
     return stiff.random_draft(PROBLEMS[case[0]], case[1], random, ENDS, step=step, **settings)
 
 
-def prepared(draft):
-    task = first_task(wide.lone(draft))
+def prepared(file):
+    task = first_task(file)
     segment, kappa = unpack(task.equations, task.segment), kappa_of(task.model)
     return segment, kappa, centres_of(segment, kappa)
 
 
 def rows_of(draft):
+    return rows_in(wide.lone(draft))
+
+
+def rows_in(file):
     """{(i, first mode): [Y, Z1, Z2(r), Z2(R)]}."""
     result = {}
-    for rows in row_bounds(*prepared(draft)):
+    for rows in row_bounds(*prepared(file)):
         for place, *row in zip(rows.places, rows.Y, rows.Z1, rows.Z2_r, rows.Z2_R, strict=True):
             result[place] = np.array([float(x) for x in row])
     return result
@@ -136,7 +141,7 @@ def test_what_rounding_drops_is_paid_for(monkeypatch, case, coarse):
 
 @cache
 def expanded(case):
-    segment, kappa, centres = prepared(draft_of(case))
+    segment, kappa, centres = prepared(wide.lone(draft_of(case)))
     at_centre = expansion_at_centre(segment, kappa, centres)
     M = max(16, 2 * segment.m, at_centre.modes() - 1 + segment.knee)
     return segment, at_centre, remainders(segment, kappa, centres.values, at_centre, M), M
@@ -244,6 +249,35 @@ def test_the_sizes_of_runs_and_tiles_change_only_the_rounding(monkeypatch):
     assert all(np.allclose(rows[place], x, atol=2**-10) for place, x in expected.items())
 
 
+def shifted(stored, bits):
+    """The same table, with an exponent that is larger by so many bits."""
+    words = np.frombuffer(zlib.decompress(stored["data"]), "<i8")
+    return stored | {"data": integers(words >> bits), "exponent": stored["exponent"] + bits}
+
+
+@pytest.mark.parametrize("of_stages", [0, 30, None])
+def test_the_scales_of_the_tables_change_only_the_rounding(of_stages):
+    """Each row and column of J, and each entry of K, has its own. None is the ordinary tail."""
+    draft, random = draft_of(CASES[5]), np.random.default_rng(0)
+    coarse = {name: np.round(getattr(draft, name) * 2**18) / 2**18 for name in ("J", "K", "Ks")}
+    draft = replace(draft, **coarse)
+    file = wide.lone(draft)
+    segment = file["diagram"]["segments"][0]
+    stages = segment.pop("stages")
+    if of_stages is not None:
+        segment["stages"] = stages
+    expected = rows_in(file)
+    stages["tail"] = shifted(stages["tail"], of_stages or 0)
+    segment["tail"] = list(map(shifted, segment["tail"], (3, 26, 14, 9)))
+    a, b = random.integers(-24, -9, (2, draft.J.shape[1]))
+    segment["inverse"] |= {
+        "row_exponents": integers(a),
+        "column_exponents": integers(b),
+        "data": integers(draft.J * 2.0 ** -(a[:, None] + b)),
+    }
+    assert all(np.allclose(x, expected[place], atol=2**-10) for place, x in rows_in(file).items())
+
+
 def test_the_size_of_a_tile_changes_no_bound_of_the_ordinary_tail(monkeypatch):
     random = np.random.default_rng(0)
     draft = wide.random_draft(PROBLEMS["pair"], "plain", random, step=2, form="semilinear")
@@ -279,7 +313,7 @@ def test_a_rounded_factor_is_within_its_loss():
 
 
 def test_the_degree_of_the_stages_counts():
-    segment, _, centres = prepared(draft_of(CASES[1]))
+    segment, _, centres = prepared(wide.lone(draft_of(CASES[1])))
     without = degree_in_s(replace(segment, stages=None), centres.values)
     assert degree_in_s(segment, centres.values) == without + 3 - segment.J.degree
 
@@ -353,6 +387,40 @@ def test_a_singular_mode_far_beyond_M_is_rejected():
         own = [x for x in ends if x not in left_out]
         status, reason = outcome(linear(n * n, own))
         assert status == 1 and f"mode {n - (n in left_out)}," in reason
+
+
+def beside_a_pitchfork(kind, c, ends):
+    """u has a pitchfork at lam = 0. And w = 0 is singular where c + lam is a square."""
+    equations = {"u": "lap(u) + lam*u - u^3", "w": f"lap(w) + ({c} + lam)*w"}
+    problem = WideProblem(equations, length="pi", orders=(2, 2))
+    split = (None, None), (0, 0)
+    if kind == "window":
+        system = System(problem, kind, *split, (0, 0))
+        chord = [flat(lam, 0, 0, 0, 1, 0) for lam in (-1 / 4, 1 / 4)]
+    else:
+        system = System(problem, kind, *split)
+        chord = [flat(0, a, 0, 0, 1, 0) for a in (-1 / 16, 1 / 16)]
+    radii = "1/10000000000", "1/1000000000"
+    draft = wide.solved(system, *chord, degree=2, inverse=6, form="semilinear", radii=radii)
+    kappas = np.array((draft.m, *ends[:-1])) * (np.array(ends) - 1.0)
+    Ks = np.tile(np.eye(4), (1, len(ends), 1, 1))
+    Ks[0, :, 1, 1] = Ks[0, :, 3, 3] = np.clip(1 / (1 - c / kappas), -30_000, 30_000)
+    return stiff.with_stages(replace(draft, K=np.eye(4)[None, ..., None]), ends, Ks)
+
+
+@pytest.mark.parametrize("kind", ["window", "crossing"])
+def test_a_far_mode_that_is_singular_inside_a_segment_is_rejected(kind):
+    """It is singular at lam = 2^−10 alone, which is neither an end nor the middle."""
+    n = 100
+
+    def solved(c, ends):
+        task = first_task(wide.lone(beside_a_pitchfork(kind, c, ends)))
+        return solve(task.model, task.equations, task.segment)
+
+    assert solved(n * n + n // 2, around(n)).eta > 0
+    for left_out in [(), (n,), (n + 1,)]:  # n is alone, last, or first
+        with pytest.raises(Rejected, match=f"unknown 3, mode {n - (n in left_out)},"):
+            solved(n * n - 2**-10, [x for x in around(n) if x not in left_out])
 
 
 def test_a_singular_mode_after_the_last_end_is_rejected():
