@@ -250,7 +250,7 @@ class Run:
         KD, KB = twice[:, :size], twice[:, size:]
         identity = diagonal.take(span(0, KD.shape[2]) % size, axis=1)[None].padded(*KD.shape)
         I_less_KD = identity - KD
-        # 1/κ_n is above/below.
+        # 1/κ_n is above/below, and each sum is `below` times too large.
         above = indices(n is not None for n in modes).repeat(size)
         below = indices(1 if n is None else n * n for n in modes).repeat(size)
         sums: list[int] = []
@@ -260,8 +260,9 @@ class Run:
             whole += KB.take(rows, axis=2) * Integers.of(above[tile])
             sums += abs(whole).reshape(-1, len(rows)).sum().tolist()
         lost = product(self.magnitude, constant.lost)[:, 0].take(self.row, axis=0).tolist()
-        scale, terms = arb(unit), zip(sums, below.tolist(), lost, strict=True)
-        return Vector([scale * (x + k * (2 * error + 1)) / k for x, k, error in terms])
+        errors = [2 * x + 1 for x in lost]  # ⟨K_l⟩ L in this unit, and the floor of ŵ_i
+        scale, terms = arb(unit), zip(sums, below.tolist(), errors, strict=True)
+        return Vector([scale * (x + kappa * error) / kappa for x, kappa, error in terms])
 
 
 def reciprocal(n: int | None) -> arb:
