@@ -23,6 +23,9 @@ PRECISE = 1e-11
 CORE, ROUGH_CORE, DELICATE_CORE = 0.25, 0.4, 0.45
 #: The correction after one of this size is still far above the errors of doubles.
 LARGE = 1e-6
+#: Corrections along a near kernel may shrink far more slowly than the first ones have. So the next
+#: is taken to be at least this share of the last; or the second, next to a singular point.
+LEAST_RATE, DELICATE_RATE = 1e-3, 3e-2
 #: The relative error of a precise residual. On Windows and Apple silicon it is that of a double.
 RESIDUAL_ERROR = float(np.finfo(np.longdouble).eps)
 
@@ -85,7 +88,8 @@ def wave_basis(sets: Sets, columns: int, wave: Wave | None) -> Basis:
 class _Iteration:
     """The corrections of one guess. A factorisation is kept while it serves."""
 
-    def __init__(self, tolerance: float) -> None:
+    def __init__(self, tolerance: float, least_rate: float) -> None:
+        self.least_rate = least_rate
         self.tolerance, self.previous, self.factorisations = tolerance, np.inf, 0
         self.fresh, self.done = True, False
 
@@ -104,7 +108,7 @@ class _Iteration:
         first = self.previous == np.inf
         rate = 1.0 if first else size / max(self.previous, 1e-300)
         stagnant = self.fresh and rate > 0.5 and size < max(1e-10, 10 * self.tolerance)
-        self.done = size * min(1.0, rate) < self.tolerance / 30 or stagnant
+        self.done = size * min(1.0, max(rate, self.least_rate)) < self.tolerance / 30 or stagnant
         # Near a traced point there is no other branch to stray to, and a small scalar may need
         # its largest correction only after the fields have had theirs.
         patient = self.tolerance < PRECISE and size < 0.03 and self.factorisations <= 3
@@ -232,7 +236,8 @@ class Solver:
             return x
         system, scales = self.system, self.scales[basis.unknown]
         precise = self.tolerance < PRECISE
-        active = {k: _Iteration(self.tolerance) for k in range(len(x))}
+        least_rate = DELICATE_RATE if self.delicate else LEAST_RATE
+        active = {k: _Iteration(self.tolerance, least_rate) for k in range(len(x))}
         for count in range(40):
             # The first corrections are large, so they need no more than double precision.
             rough = precise and count < 2 and max(x.previous for x in active.values()) > LARGE

@@ -68,6 +68,17 @@ def shows_symmetry(equations: Equations, frame: Frame) -> bool:
     return frame.matrix != _matrix(np.eye(size, dtype=int))
 
 
+def shows_subspace(equations: Equations, frame: Frame) -> bool:
+    """Whether the frame lets some unknown vanish while another varies, as it could not before."""
+    framed, size = in_frame(equations, frame), len(equations.orders)
+    seeds = [tuple(EVERY if k == j else None for k in range(size)) for j in range(size)]
+    return any(
+        new is None and old is not None
+        for seed in seeds
+        for new, old in zip(closure(framed, seed), closure(equations, seed), strict=True)
+    )
+
+
 def _keeps(equations: Equations, frame: Frame, sets: Sets) -> bool:
     try:
         framed = in_frame(equations, frame)

@@ -20,7 +20,7 @@ from ..numerics.scales import natural_sizes
 from ..numerics.system import Systems
 from .atlas import Atlas
 from .continuation import ILL_CONDITIONED, UNEXPLAINED, Launch, Trace, trace
-from .frames import frames, in_frame, shows_symmetry
+from .frames import frames, in_frame, shows_subspace, shows_symmetry
 from .space import Space
 from .walk import Seed, Walk
 
@@ -69,17 +69,18 @@ class Search:
         """
         equations = first.space.systems.equations
         guessed = [x.formulas for x in self.problem.states if x.follow and x.formulas]
-        if _stops(first, UNEXPLAINED):
-            candidates = frames(first.atlas, guessed)
-        elif stalled or _stops(first, ILL_CONDITIONED):
-            on_exact = any(equations.pairs or not period(sets) for sets in stalled)
-            candidates = (
-                frame
-                for frame in frames(first.atlas, guessed)
-                if shows_symmetry(equations, frame) or (on_exact and set(frame.offsets) != {"0"})
-            )
-        else:
+        unexplained = [x.sets for x in first.atlas.breaks if UNEXPLAINED in x.cause]
+        if not (unexplained or stalled or _stops(first, ILL_CONDITIONED)):
             return first
+        # A frame that only moves an exact state to 0 is of use only on that state.
+        on_exact = any(equations.pairs or not period(sets) for sets in (*unexplained, *stalled))
+        candidates = (
+            frame
+            for frame in frames(first.atlas, guessed)
+            if shows_symmetry(equations, frame)
+            or (on_exact and set(frame.offsets) != {"0"})
+            or (unexplained and shows_subspace(equations, frame))
+        )
 
         def faults(walk: Walk) -> tuple[int, int, int, bool]:
             stops = _stops(walk, UNEXPLAINED), _stops(walk, ILL_CONDITIONED)
