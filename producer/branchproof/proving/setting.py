@@ -12,7 +12,7 @@ from ..numerics.newton import RESIDUAL_ERROR, allowed_columns
 from .segment import Choices
 
 #: The degrees of the curve and of J when they are not pinned. Unneeded terms are dropped.
-DEGREE, INVERSE_DEGREE = 20, 6
+DEGREE, INVERSE_DEGREE = 26, 6
 #: That of J is raised up to this, rather than the segment be given up.
 MOST_DEGREE = 11
 #: The relative accuracy of a centre, in the norm of the proof.
