@@ -10,7 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from branchcheck import Malformed
-from branchcheck.arithmetic import Series, constant, dot, prepare
+from branchcheck.arithmetic import Series, constant, dot, inner_product, prepare
+from branchcheck.arithmetic.convolution import plain_convolution
+from branchcheck.arithmetic.integers import Integers
 from branchcheck.arithmetic.rounding import on_grid
 from branchcheck.enclosures import Scalar, zeros
 from branchcheck.enclosures.positivity import exceeds
@@ -190,3 +192,27 @@ def test_sums_scalings_and_weighted_magnitudes():
     assert x.scaled([3], 2).at(1) == [3] and x.scaled([1, -1, 7]).at(1) == [fmpq(1, 2), 4]
     assert x.bounds(2) == [fmpq(23, 2), 14] and x.from_mode(1).at(1) == [-4]
     assert x.from_mode(2).is_zero() and constant(7).derivative().is_zero()
+
+
+@given(series(), series(), st.integers(1, 5), st.integers(1, 30))
+def test_strides_change_no_result(x, y, depth, modes):
+    """Against the same series with every mode stored."""
+
+    def results(x, y):
+        copy = pickle.loads(pickle.dumps(x))
+        cut = [x.cropped(depth, modes), x.mode(modes - 1), x.from_mode(modes - 1)]
+        derived = [x.derivative(), x.magnitude(2), x.scaled(range(modes)), on_grid(x, 10)]
+        found = [copy, *cut, *derived, x - y, inner_product(x, y)]
+        return list(map(terms, found)), copy.modes, x.support, x.sizes(), x.at(-1)
+
+    assert results(x, y) == results(Series(x.rows, x.unit), Series(y.rows, y.unit))
+
+
+@pytest.mark.parametrize("signs", [(1, 1), (1, -1), (-1, -1)])
+@pytest.mark.parametrize("bits", [22, 63, 284])
+def test_a_long_product_of_all_ones(signs, bits):
+    """The middle entry is as large as the factors allow. They have up to 2 million bits."""
+    a, b = (sign * (2**bits - 1) for sign in signs)
+    found = plain_convolution(Integers.of([[a] * 200] * 9), Integers.of([[b] * 200] * 9))
+    in_s, in_x = ([n - abs(n - 1 - k) for k in range(2 * n - 1)] for n in (9, 200))
+    assert found.tolist() == [[a * b * j * k for k in in_x] for j in in_s]

@@ -26,6 +26,7 @@ from branchcheck.theorem.contraction import analytic_margin, degree_in_s
 from checker_support.builder import BITS, Draft, branch, certificate, integers, pack
 from checker_support.effort import seeds
 from checker_support.formulas import lemma_11, random_draft
+from checker_support.rounding import round_to
 from checker_support.systems import Problem, System
 
 prepare()
@@ -84,7 +85,7 @@ def test_bounds_are_the_formulas(kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("bits", [-12, 15])
-def test_a_rounded_expansion_pays_for_what_it_drops(monkeypatch, kind, bits):
+def test_a_rounded_expansion_pays_for_what_it_drops(kind, bits):
     """Γ and Δ cover the change of f̄, B and C in X, whether little is left of them or nearly all."""
     task = task_of(case(kind, 1)[1])
     segment, kappa = unpack(task.equations, task.segment), kappa_of(task.model)
@@ -99,7 +100,13 @@ def test_a_rounded_expansion_pays_for_what_it_drops(monkeypatch, kind, bits):
         assert 0 < distance(exact.f[e], short.f[e]) <= short.from_g.Gamma[e] <= 2 * tolerance
         pairs = zip(exact.B[0][e] + exact.C[e], short.B[0][e] + short.C[e], 2 * segment.w)
         assert 0 < sum(distance(x, y) * float(w) for x, y, w in pairs) <= short.from_g.Delta[e]
-    monkeypatch.setattr(sharpness, "FEW_COEFFICIENTS", 0)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("bits", [-40, -12, 15])
+def test_the_rows_of_a_rounded_expansion_hold_against_the_definition(monkeypatch, kind, bits):
+    """With −40 bits nothing is left of f̄, B and C, and Γ and Δ carry every row."""
+    round_to(monkeypatch, bits)
     test_bounds_hold_against_the_definition(kind, 1, rounded=True)
 
 
@@ -331,3 +338,22 @@ def test_eta_comes_from_the_worst_row_and_theta_is_at_most_two():
     with ctx.workprec(600):
         true = arb(2).log() / 3
     assert analytic_margin([quarter], 3) < true.lower().fmpq()
+
+
+@pytest.mark.parametrize("sizes", list(product([0, 1, 64, 65, 128, 129, 257], repeat=2)))
+def test_each_row_is_in_one_strip(sizes):
+    runs = inverse.strip_runs([3, *sizes])
+    assert [i for run in runs for i in range(run.start, run.stop)] == list(range(3 + sum(sizes)))
+    assert all(0 < run.stop - run.start <= inverse.STRIP_HEIGHT for run in runs)
+
+
+@pytest.mark.parametrize("width", [63, 64, 65, 129])
+@pytest.mark.parametrize("first", [0, 40])
+def test_spread_on_both_sides_of_its_runs_and_tables(width, first):
+    b = [2**70 - 1 - n for n in range(width)]
+    modes = range(60, 65)
+    (bounds,) = spread(Norm(fmpq(2)), 0, [Series([b], fmpq(1, 3))], first, modes)
+    for n, bound in zip(modes, bounds, strict=True):
+        near = [k for k in range(n - width + 1, n + width) if abs(k) >= first]
+        exact = sum(fmpq(b[abs(n - k)], 3 * max(1, k * k)) for k in near)
+        assert exact <= bound.upper().fmpq() <= exact * (1 + fmpq(1, 2**35))

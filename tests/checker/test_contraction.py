@@ -27,6 +27,7 @@ def eta_of(monkeypatch, rows, J=0, K=0, P=None, g=(), h=(), slope=(), G=(), rho_
     monkeypatch.setattr(contraction, "centres_of", lambda *_: SimpleNamespace(values=values))
     monkeypatch.setattr(contraction, "row_bounds", lambda *_: bounds)
     segment = SimpleNamespace(
+        centre=[ONE],
         r=fmpq(1, 4),
         R=fmpq(2),
         J=SimpleNamespace(degree=J),

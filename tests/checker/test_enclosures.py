@@ -396,3 +396,16 @@ def test_the_grid_for_positivity_stops_at_its_budget(monkeypatch, rows, last):
     assert not exceeds(Series(rows), -arb(2**-99)) and tuple(grids[-2:]) == last
     grids.clear()
     assert not exceeds(Series(rows), arb(0)) and grids == [1, 4]  # no finer grid can help
+
+
+@pytest.mark.parametrize("bits", [1, 22, 44, 200])
+@pytest.mark.parametrize("unit", [fmpq(1, 3), fmpq(-5)])
+def test_the_least_value_on_a_grid_is_rounded_down(bits, unit):
+    """Against exact sums of the rounded cosines, however many limbs are dropped."""
+    rows = [[(-1) ** (k * n) * (2**bits - n) for n in range(5)] for k in range(3)]
+    in_theta, in_x = positivity.cosines(4, 3).tolist(), positivity.cosines(8, 5).tolist()
+    terms = [(k, n, c * (2 if n else 1)) for k, row in enumerate(rows) for n, c in enumerate(row)]
+    values = [unit * sum(c * a[k] * b[n] for k, n, c in terms) for a in in_theta for b in in_x]
+    least = min(values) / 4**positivity.COSINE_BITS
+    found = positivity.least_value(Series(rows, unit), positivity.Grid(4, 8))
+    assert least - abs(unit) * fmpq(2) ** (bits - 35) < found <= least

@@ -15,7 +15,13 @@ from branchcheck import Malformed, Rejected, verify
 from branchcheck.allowance import Allowance
 from branchcheck.arithmetic import Series, prepare
 from branchcheck.basis import kappa_of, psi, psi_from
-from branchcheck.bounds import centres_of, row_bounds, tail_columns, tail_factors, tail_stages
+from branchcheck.bounds import (
+    centres_of,
+    row_bounds,
+    tail_columns,
+    tail_factors,
+    tail_stages,
+)
 from branchcheck.bounds.expansion import expansion_at_centre
 from branchcheck.bounds.nonlinear import remainders
 from branchcheck.bounds.tail_cells import cells_of
@@ -25,6 +31,7 @@ from branchcheck.theorem.contraction import degree_in_s, solve
 from checker_support import limits, spectra, stiff, tiny, wide, wide_cases
 from checker_support.builder import integers, pack, table
 from checker_support.formulas import laurent, mag
+from checker_support.rounding import round_to
 from checker_support.systems import System
 from checker_support.tasks import first_task
 from checker_support.tiny import GONE, STATE, edited, flat, outcome
@@ -122,6 +129,16 @@ def assert_above_the_definition(draft, rows, far, seen, noise):
 @EVERY_CASE
 def test_bounds_hold_against_the_definition(case):
     assert_above_the_definition(draft_of(case), checked(case), far=50, seen=36, noise=1e-7)
+
+
+@pytest.mark.parametrize("kind", ["state", "plain"])
+@pytest.mark.parametrize("bits", [-40, -8])
+def test_a_rounded_expansion_is_paid_for_in_every_stage(monkeypatch, kind, bits):
+    """What a rounded B leaves out is in Z2, even at the centre."""
+    round_to(monkeypatch, bits)
+    draft = draft_of(("pair", kind))
+    rows = {place: x + [0, x[2], 0, 0] for place, x in rows_of(draft).items()}
+    assert_above_the_definition(draft, rows, far=50, seen=36, noise=1e-7)
 
 
 @pytest.mark.parametrize("case", [CASES[1], CASES[4], CASES[6]], ids="-".join)

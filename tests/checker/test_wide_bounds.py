@@ -27,6 +27,7 @@ from branchcheck.theorem.contraction import degree_in_s, within_ellipse
 from checker_support import wide
 from checker_support.builder import pack
 from checker_support.effort import seeds
+from checker_support.rounding import round_to
 from checker_support.wide import WideProblem
 from checker_support.wide_formulas import lemma_49
 
@@ -184,6 +185,17 @@ def test_what_rounding_drops_is_paid_for(monkeypatch, case, extent):
     monkeypatch.setattr(sharpness, "extent_for", lambda *_: extent)
     draft = draft_of(*case, 0)
     assert_above_the_definition(draft, rows_of(*prepared(draft)), np.random.default_rng(1))
+
+
+@pytest.mark.parametrize(
+    ("name", "form"), [("cross", "general"), ("sixth", "semilinear"), ("mass", "semilinear")]
+)
+@pytest.mark.parametrize("bits", [-40, -6])
+def test_a_rounded_expansion_is_paid_for(monkeypatch, name, form, bits):
+    """Lemma 30 (c) with P, lifts, odd jets and means."""
+    round_to(monkeypatch, bits)
+    draft = draft_of(name, "plain", form, 0)
+    assert_above_the_definition(draft, rows_of(*prepared(draft)), np.random.default_rng(0))
 
 
 @pytest.mark.parametrize("case", [("cross", "plain", "general"), ("sixth", "plain", "semilinear")])

@@ -23,8 +23,9 @@ LIMIT = 2**62  # of a limb
 FLOAT_LIMIT = 2**53  # every integer up to this is a 64-bit float
 SMALL_PRODUCT = 2**16  # multiplications, below which BLAS saves no time
 
-# glibc hands freed memory back to the system, only to ask for it again, until it has once freed a
-# block as large as this.
+# glibc returns freed arrays above 128 kB to the system, and takes page faults for the next ones.
+# That threshold rises to the largest block yet freed (M_MMAP_THRESHOLD in mallopt(3)). So free one
+# of 16 MB, which is never touched. No result depends on it, and it saves up to 5% of a check.
 np.empty(2**24, np.uint8)
 
 
@@ -178,12 +179,12 @@ class Integers:
         return self if limbs is self.limbs else Integers(limbs, bound)
 
     def ceiling(self) -> int:
-        """A number that no entry passes in absolute value."""
+        """A number that no entry passes in absolute value, by Lemma 28, part 2."""
         x = self.carried()
         return (height(x.limbs[-1]) + 1) << BITS * (len(x.limbs) - 1)
 
     def mass(self) -> int:
-        """A number that the sum of the absolute values does not pass."""
+        """Likewise a number that the sum of the absolute values does not pass."""
         x = self.carried()
         last = Integers(np.abs(x.limbs[-1:]) + 1, x.bound + 1).reshape(-1).sum()
         return int(last.tolist()) << BITS * (len(x.limbs) - 1)
@@ -300,8 +301,11 @@ def height(words: NDArray[Any]) -> int:
 
 
 def with_carries(limbs: Words, bound: int) -> Words:
-    """Each limb keeps its remainder in [−BASE/2, BASE/2), and hands the quotient to the next."""
-    further = (4 * bound).bit_length() // BITS
+    """Lemma 28, part 1: each limb keeps its d in [−BASE/2, BASE/2), and hands its c to the next.
+
+    Every limb is raised by BASE/2 meanwhile, so that c is a shift, and d + BASE/2 the low bits.
+    """
+    further = (4 * bound).bit_length() // BITS  # p
     result = np.empty((len(limbs) + further, *limbs.shape[1:]), np.int64)
     np.add(limbs, BASE // 2, out=result[: len(limbs)])
     result[len(limbs) :] = BASE // 2

@@ -29,7 +29,8 @@ def on_grid(x: Series, bits: int) -> Series:
     if x.is_zero():
         return ZERO
     room = int((1 / abs(x.unit * fmpq(2) ** bits)).floor())  # so many units of x make a new one
-    dropped = max(0, room.bit_length() - 1) // BITS
+    dropped = max(0, room.bit_length() - 1) // BITS  # p: BASE^p ≤ room, or p = 0
+    # Column i of x is mode i of `coarse`. The step and the parity are put back in the end.
     coarse = Series(without_zeros(x.columns.without(dropped)), x.unit * BASE**dropped)
     columns = without_zeros(rounded(coarse, bits, coarse.modes))
     return Series(columns, fmpq(2) ** -bits, x.odd, x.step)

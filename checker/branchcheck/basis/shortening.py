@@ -25,8 +25,10 @@ def rounded_in_X(b: Series, q: fmpq, tolerance: arb) -> tuple[Series, arb]:
     """Lemma 30 (b): a short series, and a bound of its distance from b in X, for every s."""
     if b.is_zero():
         return ZERO, arb(0)
-    units = 3 * (b.degree + 1) * arb(max(1, b.support[-1])) ** q
+    units = 3 * (b.degree + 1) * arb(max(1, b.support[-1])) ** q  # 3 d ω_N
     bits = exponent(units / tolerance)  # any number is sound
+    if fmpq(2) ** -bits <= abs(b.unit):  # its integers would grow, past the estimate of the cost
+        return b, arb(0)
     return on_grid(b, bits), units * power_of_two(-bits)
 
 

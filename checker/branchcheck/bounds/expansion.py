@@ -47,7 +47,10 @@ class Expansion:
 def expansion_at_centre(
     segment: Unpacked, kappa: Kappa, centres: Centres, tolerances: Tolerances | None = None
 ) -> Expansion:
-    """With `tolerances`, f̄, B and C are rounded in the end."""
+    """With `tolerances`, each term of f̄, B and C is rounded in the end, by Lemma 30 (c).
+
+    A term from h is rounded after its product with κ̃, so its error too is added to those from g.
+    """
     system = segment.system
     count = system.unknowns.count
     for_residual = Substitution(centres.values, centres.for_residual)
@@ -62,6 +65,11 @@ def expansion_at_centre(
         column = [for_slopes(gradient.get(z, {})) for gradient in gradients]
         return times_P(segment, column, centres.for_slopes)
 
+    g = residuals(system.g)
+    h = residuals(system.h)
+    from_g = Dropped([x.error for x in g], [NO_ERROR] * count)
+    from_h = Dropped([x.error for x in h], [NO_ERROR] * count)
+
     def short_residual(e: int, x: Series) -> Series:
         if tolerances is not None:
             x, error = rounded_in_X(x, segment.q, tolerances.residual)
@@ -74,10 +82,6 @@ def expansion_at_centre(
             from_g.Delta[e] += error * segment.weight(z)
         return x
 
-    g = residuals(system.g)
-    h = residuals(system.h)
-    from_g = Dropped([x.error for x in g], [NO_ERROR] * count)
-    from_h = Dropped([x.error for x in h], [NO_ERROR] * count)
     B, C, D = {0: zeros(count)}, zeros(count), zeros(count)
     for z in system.jets:
         j = z.unknown

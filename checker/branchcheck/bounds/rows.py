@@ -13,7 +13,7 @@ from ..segments import Matrix, Unpacked
 from .expansion import Expansion, expansion_at_centre, zeros
 from .nonlinear import Remainders, remainders
 from .products import defect_bound, residual_bound
-from .sharpness import Centres, tolerances_if_large
+from .sharpness import Centres, is_large_and_exact, tolerances_of
 from .spreads import spread_over_jets
 from .table import Rows
 from .tail import tail_rows
@@ -39,10 +39,19 @@ LowRows = Callable[[Unpacked, Centres, Expansion, Remainders], LowPart]
 
 
 def row_bounds(
-    segment: Unpacked, kappa: Kappa, centres: Centres, other_basis: LowRows | None = None
+    segment: Unpacked,
+    kappa: Kappa,
+    centres: Centres,
+    other_basis: LowRows | None = None,
+    may_round: bool = True,
 ) -> list[Rows]:
-    """The rows n < m, and those of each field up to M. Row M holds for all later ones too."""
-    at_centre = expansion_at_centre(segment, kappa, centres, tolerances_if_large(segment, kappa))
+    """The rows n < m, and those of each field up to M. Row M holds for all later ones too.
+
+    `may_round` says whether Lemma 30 (c) may be used.
+    """
+    is_rounded = may_round and is_large_and_exact(segment)
+    tolerances = tolerances_of(segment, kappa) if is_rounded else None
+    at_centre = expansion_at_centre(segment, kappa, centres, tolerances)
     last_mode = at_centre.modes() - 1  # of f̄, B and C. From row M on they reach no mode below n₀.
     M = max(LEAST_M, 2 * segment.m, last_mode + segment.knee + max(segment.shifts()))
     y = remainders(segment, kappa, centres.values, at_centre, M)

@@ -73,10 +73,10 @@ def centres_of(segment: Unpacked, kappa: Kappa) -> Centres:
     )
 
 
-def tolerances_if_large(segment: Unpacked, kappa: Kappa) -> Tolerances | None:
-    """For f̄, B and C of a system that is computed exactly, if it saves time to round them."""
+def is_large_and_exact(segment: Unpacked) -> bool:
+    """Whether f̄, B and C are computed exactly, and are so long that rounding them saves time."""
     is_large = max((x.degree + 1) * x.modes for x in segment.centre) > FEW_COEFFICIENTS
-    return tolerances_of(segment, kappa) if segment.system.is_exact and is_large else None
+    return is_large and segment.system.is_exact
 
 
 def tolerances_of(segment: Unpacked, kappa: Kappa) -> Tolerances:

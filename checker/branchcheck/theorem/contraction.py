@@ -4,11 +4,13 @@ Theorem 50 and Lemma 51 say the same of the wider class, Theorem 64 of Chebyshev
 Theorem 112 of a tail in stages, with the same tests.
 """
 
+from contextlib import suppress
+
 from flint import arb, fmpq
 
 from ..arithmetic import Vector, prepare
 from ..basis import kappa_of
-from ..bounds import Rows, Values, centres_of, row_bounds
+from ..bounds import Rows, Values, centres_of, is_large_and_exact, row_bounds
 from ..failures import Rejected, require
 from ..model import Equations
 from ..model.polynomials import degree
@@ -29,15 +31,30 @@ def solve(model: Model, equations: Equations, segment: Segment) -> Solution:
 
 
 def contraction(model: Model, segment: Unpacked) -> fmpq:
-    """Test the inequalities of Theorem 13, and return the η of Lemma 14."""
+    """Test the inequalities of Theorem 13, and return the η of Lemma 14.
+
+    Lemma 30 (c) only saves time. So if its bounds fail, those of the exact expansion decide.
+    """
     kappa = kappa_of(model)
     centres = centres_of(segment, kappa)
-    bounds = row_bounds(segment, kappa, centres, low_rows_of(model))
+
+    def attempt(may_round: bool) -> fmpq:
+        bounds = row_bounds(segment, kappa, centres, low_rows_of(model), may_round)
+        return margin_of(segment, centres.values, bounds)
+
+    if is_large_and_exact(segment):
+        with suppress(Rejected):
+            return attempt(may_round=True)
+    return attempt(may_round=False)
+
+
+def margin_of(segment: Unpacked, values: Values, bounds: list[Rows]) -> fmpq:
+    """The η of Lemma 14, if these bounds meet the inequalities of Theorem 13."""
     at_r = [require_contraction(rows, rows.Z2_r, segment.r, "r") for rows in bounds]
     for rows in bounds:
         require_contraction(rows, rows.Z2_R, segment.R, "R")
-    eta = analytic_margin(at_r, delta=degree_in_s(segment, centres.values))
-    return within_ellipse(eta, centres.values.rho_0)
+    eta = analytic_margin(at_r, delta=degree_in_s(segment, values))
+    return within_ellipse(eta, values.rho_0)
 
 
 def require_contraction(rows: Rows, Z2: Vector, rho: fmpq, name: str) -> Vector:
