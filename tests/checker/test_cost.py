@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from branchcheck import Allowance, cli
+from branchcheck import Allowance, Rejected, cli
 from branchcheck.cost import expect_affordable
 from branchcheck.cost.account import INTERPRETER, stored_step
 from branchcheck.reading import read
@@ -172,3 +172,26 @@ def test_the_options_of_the_command(tmp_path, capsys, option):
     with pytest.raises(SystemExit) as stop:
         cli.main([str(path), option, "1e3"])
     assert stop.value.code == 2
+
+
+def test_the_estimate_is_above_the_memory_of_a_full_strip_of_a_high_degree():
+    """128 coordinates, and 169 pairs of degrees in the product with J. No integer is short."""
+
+    def long_integers(count):
+        return integers(np.random.default_rng(0).integers(-(2**63), 2**63, count))
+
+    curve = table(np.ones((13, 64))) | {"data": long_integers(13 * 64), "exponent": -64}
+    changes = {"modes": 127, "cut": 12, "curve.1": curve, "inverse.degree": 12}
+    changes["inverse.data"] = long_integers(13 * 128**2)
+    changes["inverse.row_exponents"] = integers([-64] * 128)
+    changes["inverse.column_exponents"] = integers([0] * 128)
+    file = edited(copies(1, changes), {"model.equations.0": "lap(u) + u^2"})
+    (task,) = segment_tasks(read(pack(file)))
+    tracemalloc.start()
+    try:
+        with pytest.raises(Rejected):
+            solve(task.model, task.equations, task.segment)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < expect_affordable([task], None).peak

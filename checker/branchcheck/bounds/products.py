@@ -13,7 +13,8 @@ from ..segments import InverseMatrix, Matrix, Strip
 from .rounding import Rounded, depth_of, rounded_derivative, rounded_residual
 from .scales import derivative_scales, residual_scale
 
-TILE_WIDTH = 64  # how many columns are held at once. Any width is sound.
+TILE_WIDTH = 64  # the most columns that are held at once. Any width is sound.
+TILE_ROW = 3072  # the most coefficients in one row of a tile, if it has several columns
 
 
 def residual_bound(J: InverseMatrix, f: list[Series], W: Vector, r: arb) -> Vector:
@@ -53,8 +54,9 @@ def rounded_defect(
     c = derivative_scales(J, W, depth)
     G = rounded_to(c)
     x = W * powers_of_two(-c)
-    kept = kept_defect(J, G.degrees(slice(cut + 1)), c, x)
-    left_out = truncation_bound(J, G.degrees(slice(cut + 1, None)), W)
+    pairs = (J.degree + 1) * min(depth, cut + 1)  # of a degree of J and one of G
+    kept = kept_defect(J, G.degrees(slice(cut + 1)), c, x, tile_width(pairs))
+    left_out = truncation_bound(J, G.degrees(slice(cut + 1, None)), W, tile_width(depth))
     return kept + J.magnitude_times(left_out + rounding_error(J, depth, x.sum()))
 
 
@@ -63,7 +65,7 @@ def rounding_error(J: InverseMatrix, depth: int, total: arb) -> Vector:
     return powers_of_two(-J.b) * (2 * depth * total)
 
 
-def kept_defect(J: InverseMatrix, G: Rounded, c: Indices, x: Vector) -> Vector:
+def kept_defect(J: InverseMatrix, G: Rounded, c: Indices, x: Vector, width: int) -> Vector:
     """An upper bound of 2^a ⟨Ê − Ĵ Ĝ⟩ x, where Ĝ_jk is G_jk rounded to the scale b_j + c_k."""
     above = x.upper_ends()
     row_excess = G.beta - J.b  # how many more bits G has than Ĝ
@@ -71,7 +73,7 @@ def kept_defect(J: InverseMatrix, G: Rounded, c: Indices, x: Vector) -> Vector:
 
     def sums(strip: Strip) -> Integers:
         total = Integers.zeros(len(strip.rows), 1)
-        for near in tiles(G.near(joined([strip.rows, strip.columns]))):
+        for near in tiles(G.near(joined([strip.rows, strip.columns])), width):
             inner = positions(among(strip.columns, G.near(near)))
             j = strip.columns[inner]  # in the other rows Ĝ is 0
             G_hat = G.entries(j, near).halved(row_excess[j, None] + column_excess[near])
@@ -88,13 +90,13 @@ def kept_defect(J: InverseMatrix, G: Rounded, c: Indices, x: Vector) -> Vector:
     return times_powers_of_two(J.by_strips(sums), J.a + above.exponent - 1)
 
 
-def truncation_bound(J: InverseMatrix, G: Rounded, W: Vector) -> Vector:
+def truncation_bound(J: InverseMatrix, G: Rounded, W: Vector, width: int) -> Vector:
     """An upper bound of Σ_k 2^(−β_j − γ_k) ⟨G⟩_jk W_k. J only says which rows to take together."""
     above = W.upper_ends(-G.gamma)
 
     def sums(strip: Strip) -> Integers:
         total = Integers.zeros(len(strip.rows), 1)
-        for k in tiles(G.near(strip.rows)):
+        for k in tiles(G.near(strip.rows), width):
             magnitude = abs(G.entries(strip.rows, k)).sum()
             total += product(magnitude, above.integers.take(k, axis=0))
         return total
@@ -102,6 +104,11 @@ def truncation_bound(J: InverseMatrix, G: Rounded, W: Vector) -> Vector:
     return times_powers_of_two(J.by_strips(sums), above.exponent - G.beta)
 
 
-def tiles(columns: Indices) -> Iterator[Indices]:
-    for start in range(0, len(columns), TILE_WIDTH):
-        yield columns[start : start + TILE_WIDTH]
+def tile_width(coefficients: int) -> int:
+    """How many columns are held at once, if each entry has so many coefficients."""
+    return max(1, min(TILE_WIDTH, TILE_ROW // coefficients))
+
+
+def tiles(columns: Indices, width: int) -> Iterator[Indices]:
+    for start in range(0, len(columns), width):
+        yield columns[start : start + width]

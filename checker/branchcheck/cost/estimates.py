@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from ..arithmetic import PRECISION
 from ..arithmetic.integers import BITS, Indices
-from ..bounds.products import TILE_WIDTH
+from ..bounds.products import tile_width
 from ..reading import Plain, Segment
 from ..segments import Coordinates
 from ..segments.inverse import STRIP_HEIGHT
@@ -156,8 +156,9 @@ def inverse_cost(
     table = series * depth * min(2 * segment.m, derivative.rows) * limbs
     limbs += derivative.factor_bits // BITS
     terms = derivative.orders * derivative.diagonals
-    width = min(TILE_WIDTH, len(coordinates))
-    tile = min(STRIP_HEIGHT, width) * width * limbs * (depth + layers * kept)
+    width = min(tile_width(layers * kept), len(coordinates))  # of a tile of the product
+    left_out = min(tile_width(depth), len(coordinates)) * depth  # in a row of a tile of G''
+    tile = min(STRIP_HEIGHT, len(coordinates)) * max(width * layers * kept, left_out) * limbs
     columns = width * int(classes.max()) * kept * limbs
     product = cubes * kept * limbs * layers * TABLE_LIMBS // MULTIPLICATIONS
     entries = cubes // STRIP_HEIGHT * kept * limbs + squares * limbs * (depth + layers * kept)
