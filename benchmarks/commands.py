@@ -35,12 +35,16 @@ class Cost:
         return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
 
 
+def sources(tree: Path) -> dict[str, str]:
+    """The environment in which both packages come from `tree`."""
+    return os.environ | {"PYTHONPATH": f"{tree / 'producer'}{os.pathsep}{tree / 'checker'}"}
+
+
 def measure(package: str, *arguments: object, tree: Path = ARCHIVE.parent) -> Cost:
     """One command, run from the source in `tree`."""
-    path = {"PYTHONPATH": f"{tree / 'producer'}{os.pathsep}{tree / 'checker'}"}
     start = time.perf_counter()
     command = [sys.executable, "-m", package, *map(str, arguments), "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | path) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=sources(tree)) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if os.waitstatus_to_exitcode(status) > 1:

@@ -5,13 +5,14 @@ python benchmarks/release.py check       the time and memory of checking, on one
 python benchmarks/release.py prove       the time of proving and checking, on all cores
 """
 
+import compileall
 import json
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from commands import measure
+from commands import measure, sources
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "scripts"))
@@ -19,11 +20,21 @@ sys.path.insert(0, str(ROOT / "scripts"))
 import archive  # noqa: E402
 
 RELEASE = "6cfca14"
+SECOND_PROOF = """
+import sys, time, branchproof
+for path in sys.argv[1:]:
+    start = time.process_time()
+    branchproof.prove(branchproof.load_problem(path), jobs=1)
+print(time.process_time() - start)
+"""
 
 
 def unpack(folder: Path) -> Path:
     tree = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True, check=True)
     subprocess.run(["tar", "-x", "-C", folder], input=tree.stdout, check=True)
+    for root in folder, ROOT:  # as an installation does
+        for package in "producer", "checker":
+            compileall.compile_dir(root / package, quiet=1)
     return folder
 
 
@@ -61,11 +72,20 @@ def check(release: Path) -> int:
     return missed
 
 
+def seconds_once_loaded(problem: Path, tree: Path) -> float:
+    """The processor time of a proof on one core, in a process that has made another."""
+    arguments = tree / "certificates/imn-first-branch.toml", problem
+    command = [sys.executable, "-c", SECOND_PROOF, *arguments]
+    return float(subprocess.run(command, env=sources(tree), capture_output=True, check=True).stdout)
+
+
 def prove(release: Path) -> int:
-    missed = 0
+    missed, states = 0, release / "certificates/imn-epsilon.toml"
+    then, now = (seconds_once_loaded(states, tree) for tree in (release, ROOT))
+    print(f"{states.stem}, once loaded: then {then:.2f} s; now {now:.2f} s; {then / now:.1f} times")
     for problem, target in (
         (release / "certificates/imn-diagram.toml", 3),
-        (release / "certificates/imn-epsilon.toml", 10),
+        (states, 10),
         (ROOT / "benchmarks/problems/snaking.toml", 5),
     ):
         arguments = "branchproof", "prove", problem, "-o", release / "output.bcert"
