@@ -263,6 +263,29 @@ def test_polished_centres_are_glued_and_are_as_accurate_as_doubles(monkeypatch):
     assert float(point["parameter"][1]) - float(point["parameter"][0]) < 3e-13
 
 
+def test_a_bifurcation_is_located_where_the_matrix_is_exactly_singular():
+    equations = {
+        "u": "p*lap(u) + u - (0.45 + 0.75*u)*(v + w) + 0.9*u^2 + 0.8*v*w + 0.3*u^3"
+        " + 0.2*u*(v^2 + w^2 - v*w) - 0.15*v*w*(v + w)",
+        "v": "0.7*lap(v) + 4*u - 2.6*v - 0.1*u*v - 0.2*v*w^2 + 1.45*(w - v)",
+        "w": "0.7*lap(w) + 4*u - 2.6*w - 0.1*u*w - 0.2*w*v^2 + 1.45*(v - w)",
+    }
+    atlas = traced(problem(equations, [0.05688, 0.0955], [0, 0, 0], "12.9", modes=[8], depth=1))
+    assert atlas.gaps == [] and "0.083041" in graph(atlas)[0]
+
+
+def test_a_last_step_that_is_slightly_too_long_is_shortened(monkeypatch):
+    segment, refused = march._segment, {}
+
+    def demanding(stretch, position, stop, confined):
+        if stop == stretch.stop and refused.setdefault(stop, position.length) == position.length:
+            raise Unproved("the curve varies too fast", 0.999)
+        return segment(stretch, position, stop, confined)
+
+    monkeypatch.setattr(march, "_segment", demanding)
+    assert made(problem(ALLEN_CAHN, [9, 11], [0])).gaps() == [] and refused
+
+
 def test_a_child_with_a_high_mode_is_joined_without_polishing():
     equations = {"u": "lap(u) + 2 + u^2*v - 4*u", "v": "p*lap(v) + 3*u - u^2*v"}
     case = problem(equations, [7.5, 8.75], [2, 1.5], "100", depth=1, modes=[22])

@@ -242,12 +242,12 @@ def _longest(stretch: Stretch, position: Position, shortest: float, confined: bo
     """A segment from ever shorter attempts, or the cause of the last failure."""
     start, longest, cause = position.length, stretch.longest(position.length), ""
     limit = _recovery(stretch, position) if confined else stretch.stop
-    step = min(max(position.step, shortest), longest)
+    step, slack = min(max(position.step, shortest), longest), 1.15
     free = stretch.setting.numerics.degree is None
     stretch = replace(stretch, fine=position.fine and free and not stretch.is_delicate(start))
     for _ in range(ATTEMPTS if limit > start else 0):
         rest = limit - start
-        count = np.ceil(rest / min(1.15 * step, longest))
+        count = np.ceil(rest / min(slack * step, longest))
         if count <= 1:
             stop = limit
         else:  # Two equal steps are best, but on the way to a pole the first should be the longer.
@@ -267,7 +267,8 @@ def _longest(stretch: Stretch, position: Position, shortest: float, confined: bo
         except TooManyModes as error:
             cause = str(TooManyModes(error.columns, spacing(stretch.arc.sets)))
             shrink = 0.25 if stop - start > 0.01 else 0.0
-        step = (stop - start) * shrink
+        # With slack, a step that is a little shorter would be stretched to the same end again.
+        step, slack = (stop - start) * shrink, 1.0001
         if step < shortest:
             break
     return cause

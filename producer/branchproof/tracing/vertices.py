@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg.lapack import dgetrf, dgetrs
 
 from ..numerics.arrays import Array, coordinate, resize, stack
 from ..numerics.galerkin import Basis
@@ -126,12 +127,11 @@ def _forcing(space: Space, point: Array, parent: Sets, child: Sets, wave: Wave) 
     """The equation that is farthest from the range of the singular derivative."""
     columns = max(point.shape[1], watched_modes(space.plain, point))
     basis = wave_basis((None, *child), columns, wave)
-    matrix = balanced(space, point, basis)
-    try:  # One step of inverse iteration. The shift keeps the matrix from being exactly singular.
-        start = np.random.default_rng(0).standard_normal(len(basis))
-        adjoint = basis.place(np.linalg.solve(matrix.T + 1e-14 * np.eye(len(basis)), start))[1:]
-    except np.linalg.LinAlgError:
-        raise NoConvergence from None
+    # One step of inverse iteration. The matrix may be exactly singular.
+    lu, pivots, _ = dgetrf(balanced(space, point, basis))
+    np.fill_diagonal(lu, np.where(np.abs(lu.diagonal()) < 1e-18, 1e-18, lu.diagonal()))
+    start = np.random.default_rng(0).standard_normal(len(basis))
+    adjoint = basis.place(dgetrs(lu, pivots, start, 1)[0])[1:]
     return _largest(adjoint * ~mask(parent, adjoint.shape[1]))
 
 
