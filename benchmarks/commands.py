@@ -12,7 +12,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import msgpack
@@ -53,6 +55,12 @@ def measure(package: str, *arguments: object, tree: Path = ARCHIVE.parent) -> Co
     return Cost(seconds, usage.ru_maxrss / 1024, json.loads(output), processor)
 
 
+def quickest(rounds: int, *runs: Callable[[], Cost]) -> list[Cost]:
+    """The best cost of each run. They take turns, as the speed of a shared machine drifts."""
+    costs = [[run() for run in runs] for _ in range(rounds)]
+    return [min(column, key=lambda cost: cost.seconds) for column in zip(*costs)]
+
+
 def prove(text: str, folder: Path, jobs: int) -> tuple[Cost, Path]:
     """`branchproof prove`, which ends with a check."""
     problem, output = folder / "problem.toml", folder / "problem.bcert"
@@ -65,8 +73,9 @@ def prove(text: str, folder: Path, jobs: int) -> tuple[Cost, Path]:
 
 def archive(folder: Path) -> None:
     text = (ARCHIVE / "imn-diagram.toml").read_text()
-    proofs = [prove(text, folder, jobs)[0] for jobs in (1, 2)]
-    checks = [measure("branchcheck", folder / "problem.bcert", "--jobs", jobs) for jobs in (1, 2)]
+    proofs = quickest(5, lambda: prove(text, folder, 1)[0], lambda: prove(text, folder, 2)[0])
+    check = partial(measure, "branchcheck", folder / "problem.bcert", "--jobs")
+    checks = quickest(5, partial(check, 1), partial(check, 2))
     for name, (one, two) in (("prove", proofs), ("check", checks)):
         ratio = one.seconds / two.seconds
         print(f"diagram, {name}: one core {one}; two cores {two}; {ratio:.2f} times faster")

@@ -10,9 +10,10 @@ import json
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
-from commands import measure, sources
+from commands import measure, quickest, sources
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "scripts"))
@@ -61,11 +62,12 @@ def check(release: Path) -> int:
     problem.write_text(f"{first}\n[numerics]\nmodes = 200\n")
     measure("branchproof", "prove", problem, "-o", large, tree=release)
     missed = 0
-    for name, path, target in (
-        ("the paper's diagram", release / "certificates/imn-diagram.bcert", 3),
-        ("the first branch with modes = 200", large, 8),
+    for name, path, target, rounds in (
+        ("the paper's diagram", release / "certificates/imn-diagram.bcert", 3, 3),
+        ("the first branch with modes = 200", large, 8, 1),
     ):
-        then, now = (measure("branchcheck", path, "--jobs", 1, tree=x) for x in (release, ROOT))
+        runs = (partial(measure, "branchcheck", path, "--jobs", 1, tree=x) for x in (release, ROOT))
+        then, now = quickest(rounds, *runs)
         ratio = then.seconds / now.seconds
         missed += ratio < target or now.megabytes > then.megabytes
         print(f"{name}: then {then}; now {now}; {ratio:.1f} times faster (target {target})")
@@ -83,13 +85,14 @@ def prove(release: Path) -> int:
     missed, states = 0, release / "certificates/imn-epsilon.toml"
     then, now = (seconds_once_loaded(states, tree) for tree in (release, ROOT))
     print(f"{states.stem}, once loaded: then {then:.2f} s; now {now:.2f} s; {then / now:.1f} times")
-    for problem, target in (
-        (release / "certificates/imn-diagram.toml", 3),
-        (states, 10),
-        (ROOT / "benchmarks/problems/snaking.toml", 5),
+    for problem, target, rounds in (
+        (release / "certificates/imn-diagram.toml", 3, 5),
+        (states, 10, 5),
+        (ROOT / "benchmarks/problems/snaking.toml", 5, 1),
     ):
         arguments = "branchproof", "prove", problem, "-o", release / "output.bcert"
-        then, now = (measure(*arguments, tree=tree) for tree in (release, ROOT))
+        runs = (partial(measure, *arguments, tree=tree) for tree in (release, ROOT))
+        then, now = quickest(rounds, *runs)
         ratio = then.seconds / now.seconds
         missed += ratio < target
         print(f"{problem.stem}: then {then}; now {now}; {ratio:.1f} times faster (target {target})")
