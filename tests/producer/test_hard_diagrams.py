@@ -5,6 +5,7 @@ The right values are from closed forms or from separate float solvers.
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from math import pi, sqrt
 from pathlib import Path
 
@@ -284,6 +285,18 @@ def test_a_last_step_that_is_slightly_too_long_is_shortened(monkeypatch):
 
     monkeypatch.setattr(march, "_segment", demanding)
     assert made(problem(ALLEN_CAHN, [9, 11], [0])).gaps() == [] and refused
+
+
+def test_a_crossing_that_would_miss_its_window_is_not_offered():
+    case = problem(ALLEN_CAHN, [9, 11], [0])
+    atlas = traced(case)
+    setting = Setting(case.numerics, ("p", "u"), atlas.space.max_modes)
+    prove = partial(run_task, junctions.prove_junction, atlas.space, setting, atlas.vertices[0])
+    middle = prove(False, (0.1, 0.1)).middle
+    assert middle.point[0, 0] == pytest.approx(pi**2, abs=1e-12)
+    assert 0 < prove(True, (0.01, 0.01), middle).share < 1e-3
+    narrow = replace(middle, reach=middle.reach * 1e-16)
+    assert prove(True, (0.01, 0.01), narrow).failure == junctions.RESIDUAL
 
 
 def test_a_child_with_a_high_mode_is_joined_without_polishing():

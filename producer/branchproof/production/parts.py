@@ -7,8 +7,9 @@ from ..proving.diagram import DiagramWork
 from ..tracing.gaps import Key
 from .shelf import size_of
 
-#: What one certificate may hold of MessagePack values and of bytes, less room for its model.
-MAX_VALUES, MAX_BYTES = 490_000, 2**28 - 2**22
+#: What one certificate may hold of MessagePack values, less room for its model; and of bytes, half
+#: of what the format allows, as making and checking it takes five times as much memory.
+MAX_VALUES, MAX_BYTES = 490_000, 2**27
 #: The values that a segment's pieces and their branches take, at most.
 PIECE_VALUES = 26
 

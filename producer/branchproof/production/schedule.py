@@ -150,12 +150,17 @@ class Prover:
     def _junction(self, index: int, child: bool, rooms: list[float]) -> Chain:
         work, key = self.work, (index, child)
         space, vertex = work.atlas.space, work.atlas.vertices[index]
-        name = self._names[key] = _name(space, vertex.point, vertex.kernel, child, rooms)
+        middle, window = None, ""
+        if child and (index, False) in self._names:
+            if (index, False) not in work.junctions:
+                yield lambda: (index, False) in work.junctions
+            middle, window = work.junctions[index, False].middle, self._names[index, False]
+        name = self._names[key] = _name(space, vertex.point, vertex.kernel, child, rooms, window)
         # It ranks with its first arc, so that a run that is stopped leaves connected branches.
         links = [work.atlas.attached(Port(index, False, child, sign)) for sign in (-1, 1)]
         first = min((link[0].arc for link in links if link), default=-1)
         rank = _proving(work.atlas.ranks[0, *key], first)
-        arguments = space, work.setting, vertex, child, tuple(rooms)
+        arguments = space, work.setting, vertex, child, tuple(rooms), middle
         junction = work.junctions[key] = yield Ranked(name, prove_junction, arguments, rank)
         self.forecast.done((0, *key), 1.0, junction.record is not None)
         for arc in self._dependents.pop(key, ()):

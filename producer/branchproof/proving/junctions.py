@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebder, chebval
 
 from ..numerics import chebyshev
-from ..numerics.arrays import Array, coordinate, resize, support
+from ..numerics.arrays import Array, coordinate, resize, stack, support
 from ..numerics.newton import NoConvergence, Solver, TooManyModes, spacing
 from ..numerics.precise import PreciseSystem
 from ..numerics.system import System
@@ -24,8 +25,8 @@ from .setting import DEGREE, FINEST, TOLERANCE, Setting
 #: The longest stretch of an arc, in length and as a share of it, that a junction takes.
 LONGEST, SHARE = 0.12, 0.42
 ATTEMPTS = 14
-#: A crossing with a larger r is tried again, as it must fit in its window's ball (Lemma 19).
-WIDE = 3e-10
+#: A crossing must fit in its window's ball (Lemma 19). It is made again if it takes more of it.
+SNUG = 0.7
 #: The number of solutions that are found first, to foresee the degree and to guess the others.
 SKETCH = 6
 #: A centre that is to be polished starts with this tolerance.
@@ -53,7 +54,10 @@ class Junction:
     record: dict[str, Any] | None
     ends: list[End]
     failure: str | None = None
-    radius: float = 0.0
+    #: For a window, its centre where μ = 0, with the derivative in λ as the tangent.
+    middle: End | None = None
+    #: For a crossing, the share of its window's ball that it takes.
+    share: float = 0.0
 
 
 def room(atlas: Atlas, port: Port) -> float:
@@ -72,9 +76,17 @@ def room(atlas: Atlas, port: Port) -> float:
 
 
 def prove_junction(
-    space: Space, setting: Setting, vertex: Vertex, child: bool, rooms: tuple[float, float]
+    space: Space,
+    setting: Setting,
+    vertex: Vertex,
+    child: bool,
+    rooms: tuple[float, float],
+    middle: End | None = None,
 ) -> Junction:
-    """The crossing (for the child) or the window, as long as can be proved within the rooms."""
+    """The crossing (for the child) or the window, as long as can be proved within the rooms.
+
+    A crossing is to meet the `middle` of its window, if that is proved.
+    """
     nearer = min(rooms)
     reach = np.array([nearer, nearer]) if child else np.minimum(rooms, 2.5 * nearer)
     systems = space.systems
@@ -86,26 +98,26 @@ def prove_junction(
     accuracies = [Accuracy(TOLERANCE, 30), *[Accuracy(FINEST * TOLERANCE, 8)] * 4]
     if precise.is_available and vertex.kernel.size <= MOST_COORDINATES:
         accuracies[3:] = [Accuracy(ROUGH, 4, precise)] * 2
-    cause, hopeless, rough = "", 0, None
+    cause, level, tight = "", 0, None
     for _ in range(ATTEMPTS):
         try:
-            found = _attempt(space, setting, system, vertex, child, reach, accuracies[hopeless])
-            if not child or found.radius < (rough.radius / 4 if rough else WIDE):
+            found = _attempt(space, setting, system, vertex, middle, reach, accuracies[level])
+            if found.share < SNUG:
                 return found
-            rough, cause, shrink = rough or found, RESIDUAL, 1.0
+            tight, cause, shrink = found if found.share < 1 else tight, RESIDUAL, 1.0
         except NoConvergence:
             cause, shrink = "Newton's method does not converge", 0.4
         except Unproved as error:
             cause, shrink = str(error), min(0.7, error.shrink)
         except TooManyModes as error:
             apart = max(error.spacing, spacing(vertex.child))
-            return rough or Junction(None, [], str(TooManyModes(error.columns, apart)))
-        if "residual" in cause:
-            if (hopeless := hopeless + 1) == len(accuracies):
+            return tight or Junction(None, [], str(TooManyModes(error.columns, apart)))
+        if cause == RESIDUAL:
+            if (level := level + 1) == len(accuracies):
                 break
-            shrink = 0.8 if hopeless == 1 or accuracies[hopeless].precise else 0.3
+            shrink = 0.8 if level == 1 or accuracies[level].precise else 0.3
         reach = reach * shrink
-    return rough or Junction(None, [], cause)
+    return tight or Junction(None, [], cause)
 
 
 def _attempt(
@@ -113,10 +125,11 @@ def _attempt(
     setting: Setting,
     system: System,
     vertex: Vertex,
-    child: bool,
+    middle: End | None,
     reach: Array,
     accuracy: Accuracy,
 ) -> Junction:
+    child = system.forcing is None
     scalar, tolerance, precise = int(child), accuracy.tolerance, accuracy.precise
     start, constraints = vertex.paired(), vertex.constraints(scalar)
     scales = space.paired_scales(vertex.point, vertex.kernel, vertex.pivot[0])
@@ -161,10 +174,31 @@ def _attempt(
         "parent": [modes and list(modes) for modes in vertex.parent],
         "pivot": list(vertex.pivot),
     }
-    if not child:
-        record["forcing"] = list(vertex.forcing)
     ends = [replace(_end(vertex, child, x, proof), polished=bool(precise)) for x in tube.curve[:2]]
-    return Junction(record, ends, radius=proof.r)
+    if child:
+        return Junction(record, ends, share=_share(tube, proof, middle) if middle else 0.0)
+    return Junction(record | {"forcing": list(vertex.forcing)}, ends, middle=_middle(tube, proof))
+
+
+def _middle(window: Tube, proof: Proof) -> End:
+    series, s = window.centre.astype(float), np.linspace(-1, 1, 64)
+    mu = np.polynomial.Chebyshev(series[:, 1, 0])
+    zero = s[np.abs(mu(s)).argmin()]
+    for _ in range(6):
+        zero -= mu(zero) / mu.deriv()(zero)
+    point, slope = chebval(zero, window.centre).astype(float), chebval(zero, chebder(series))
+    error, reach = proof.r * proof.weights, proof.big_r * proof.weights
+    return End(point, slope / slope[0, 0], proof.q, error, reach, proof.knee)
+
+
+def _share(crossing: Tube, proof: Proof, middle: End) -> float:
+    """The left side of Lemma 19's inequality over the right, for the worst unknown."""
+    system, own = crossing.system, chebval(0, crossing.centre).astype(float)
+    own, point, slope = stack([own, middle.point, middle.tangent])
+    error = proof.r * proof.weights * max(1, proof.knee / middle.knee) ** system.lifts
+    offset = np.abs(own - point - slope * (own[0, 0] - point[0, 0])) + np.abs(slope) * error[0]
+    size = (offset * system.weights(own.shape[-1], middle.q, middle.knee)).max(axis=1)
+    return float(((size + error) / middle.reach)[1:].max())
 
 
 def _centre(
@@ -213,7 +247,7 @@ def _solutions(
     solutions = solver.solve_each(guesses, constraints)
     # Next to a fold, the rounding of λ at the nodes moves them by far more than the tolerance.
     shifts = chebyshev.nodes(count) - (many - span.mean()) / ((span[1] - span[0]) / 2)
-    slopes = np.polynomial.chebyshev.chebder(chebyshev.interpolate(solutions))
+    slopes = chebder(chebyshev.interpolate(solutions))
     out: Array = solutions + shifts[:, None, None] * chebyshev.values(slopes, count)
     return out
 
