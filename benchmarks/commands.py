@@ -3,6 +3,7 @@
 python benchmarks/commands.py archive     the paper's diagram and states, on one and two cores
 python benchmarks/commands.py growth      against m, and against the number of segments
 python benchmarks/commands.py files F...  each problem file, on all cores
+python benchmarks/commands.py workers F   one problem file, with one worker and with two
 python benchmarks/commands.py depth D     the paper's diagram, down to d = D
 """
 
@@ -13,6 +14,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -87,6 +89,21 @@ def archive(folder: Path) -> None:
     )
 
 
+def workers(folder: Path, name: str) -> None:
+    """Two workers against one, beside what two cores give two proofs that share nothing."""
+
+    def run(jobs: int, output: str = "first") -> Cost:
+        return measure("branchproof", "prove", name, "-o", folder / output, "--jobs", jobs)
+
+    def side_by_side() -> Cost:
+        with ThreadPoolExecutor(2) as both:
+            return max(both.map(partial(run, 1), ("first", "second")), key=lambda x: x.seconds)
+
+    one, two, pair = run(1), run(2), side_by_side()
+    print(f"one worker {one}; two {two}; {one.seconds / two.seconds:.2f} times faster")
+    print(f"two proofs side by side {pair}: the cores allow {2 * one.seconds / pair.seconds:.2f}")
+
+
 def growth(folder: Path) -> None:
     text = (ARCHIVE / "imn-first-branch.toml").read_text()
     print("| setting | largest m | segments | prove | check | kB |\n|---|---|---|---|---|---|")
@@ -122,7 +139,13 @@ def files(folder: Path, *names: str) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"archive": archive, "growth": growth, "depth": depth, "files": files}
+    parts = {
+        "archive": archive,
+        "growth": growth,
+        "depth": depth,
+        "files": files,
+        "workers": workers,
+    }
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:
