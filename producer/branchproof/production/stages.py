@@ -278,7 +278,9 @@ def _add_states(made: Draft, found: dict[str, Array | str], agenda: Agenda, bar:
 def _prover(made: Draft, atlas: Atlas, agenda: Agenda, forecast: Forecast) -> Prover:
     """Begin the draft's diagram, or begin it again."""
     names = (atlas.parameter, *made.problem.model.components)
-    made.diagram = DiagramWork(atlas, Setting(made.problem.numerics, names, atlas.space.max_modes))
+    space = atlas.space
+    setting = Setting(made.problem.numerics, names, space.max_modes, space.plain.semilinear)
+    made.diagram = DiagramWork(atlas, setting)
     return Prover(agenda, made.diagram, forecast)
 
 

@@ -20,7 +20,7 @@ from .clarity import clearest
 from .joints import End
 from .polishing import MOST_COORDINATES, Polisher
 from .segment import RESIDUAL, Proof, certify
-from .setting import DEGREE, FINEST, TOLERANCE, Setting
+from .setting import FINEST, TOLERANCE, Setting
 
 #: The longest stretch of an arc, in length and as a share of it, that a junction takes.
 LONGEST, SHARE = 0.12, 0.42
@@ -142,7 +142,9 @@ def _attempt(
     direction = solver.tangent(start, constraints)
     if not child:  # The natural size of μ is its change over a natural change of λ.
         scales[1] = abs(direction[1, 0]) * min(scales[0], MAGNIFICATION * reach.min())
-    curve = _centre(solver, start, direction, constraints, scalar, span, bool(precise))
+    curve = _centre(
+        solver, start, direction, constraints, scalar, span, setting.free_degree, bool(precise)
+    )
     for row, mode, ends in (
         (scalar, 0, span),
         (2 + len(vertex.parent) + vertex.pivot[0], vertex.pivot[1], 1),
@@ -208,30 +210,32 @@ def _centre(
     constraints: Array,
     scalar: int,
     span: Array,
+    most: int,
     rough: bool,
 ) -> Array:
     """The curve of solutions over a span of one scalar, from no more of them than it needs.
 
-    A `rough` one is to be polished. So it may be noisy, but has room for more terms.
+    Its degree is at `most` this. A `rough` one is to be polished, so it may be noisy, but has
+    room for more terms.
     """
     few = span.mean() + chebyshev.nodes(SKETCH) * (span[1] - span[0]) / 2
     guesses = start + (few - start[scalar, 0])[:, None, None] * direction
     solutions = solver.solve_each(guesses, constraints)
     foreseen = foreseen_degree(solutions, solver)
-    if foreseen > (0.5 if rough else 1.25) * DEGREE:
-        shrink = 0.4 if rough else max(0.3, (DEGREE / foreseen) ** 1.3)
+    if foreseen > (0.5 if rough else 1.25) * most:
+        shrink = 0.4 if rough else max(0.3, (most / foreseen) ** 1.3)
         raise Unproved("the curve varies too fast", shrink)
-    for degree in sorted({min(DEGREE, int(1.1 * foreseen) + 2), DEGREE}):
+    for degree in sorted({min(most, int(1.1 * foreseen) + 2), most}):
         solutions = _solutions(solver, solutions, degree + 1, constraints, scalar, span)
         unit = units(np.maximum(np.abs(solutions).max(axis=(0, 2)), solver.scales / 64))
         curve, excess = fit(solutions, solver, unit)
         if rough:
             return np.pad(curve, ((0, max(0, 2 * int(foreseen) + 2 - len(curve))), (0, 0), (0, 0)))
-        if excess <= (30 if degree == DEGREE else 10) * solver.tolerance:
+        if excess <= (30 if degree == most else 10) * solver.tolerance:
             return curve
-    if foreseen < 0.6 * DEGREE and excess < 1e-8:  # Its last terms are rounding errors.
+    if foreseen < 0.6 * most and excess < 1e-8:  # Its last terms are rounding errors.
         raise Unproved(RESIDUAL)
-    shrink = (solver.tolerance / excess) ** (1 / DEGREE)
+    shrink = (solver.tolerance / excess) ** (1 / most)
     raise Unproved("the curve varies too fast", max(0.3, shrink))
 
 

@@ -15,6 +15,8 @@ from .segment import Choices
 DEGREE, INVERSE_DEGREE = 26, 6
 #: That of J is raised up to this, rather than the segment be given up.
 MOST_DEGREE = 11
+#: In the general form, degrees cost far more memory. So a curve has this, and J is not raised.
+GENERAL_DEGREE = 20
 #: The relative accuracy of a centre, in the norm of the proof.
 TOLERANCE = max(1e-13, 1e4 * RESIDUAL_ERROR)
 #: The factor by which doubles can better that, where an inverse is too large for it.
@@ -30,6 +32,7 @@ class Setting:
     numerics: Numerics
     names: tuple[str, ...]
     max_modes: int
+    semilinear: bool = True
 
     @property
     def q(self) -> float:
@@ -37,9 +40,14 @@ class Setting:
         return float(self.numerics.q or Fraction(3, 2))
 
     @property
+    def free_degree(self) -> int:
+        """The degree of a curve that is not pinned."""
+        return DEGREE if self.semilinear else GENERAL_DEGREE
+
+    @property
     def degree(self) -> int:
         """The degree of a plain segment's curve."""
-        return self.numerics.degree or DEGREE
+        return self.numerics.degree or self.free_degree
 
     @property
     def tolerance(self) -> float:
@@ -65,7 +73,9 @@ class Setting:
             max(most_modes or self.max_modes, pins.modes or 0),
             np.array([(pins.weights or {}).get(name, np.nan) for name in self.names]),
             surplus,
-            most_degree=MOST_DEGREE * (pins.inverse_degree is None and pins.degree is None),
+            most_degree=MOST_DEGREE
+            * self.semilinear
+            * ({pins.inverse_degree, pins.degree} == {None}),
         )
 
     def junction_choices(self, unknowns: Array, sets: Sets) -> Choices:
@@ -77,5 +87,5 @@ class Setting:
             plain.modes,
             plain.max_modes,
             free,
-            most_degree=MOST_DEGREE,
+            most_degree=MOST_DEGREE * self.semilinear,
         )
